@@ -1,0 +1,63 @@
+//! Decides the stability of linear equations over algebraic Petri nets.
+//!
+//! In an algebraic Petri net, tokens are terms. An equation is *stable* if no step from any
+//! marking that satisfies it can break it (Triebel and Sürmeli, *Homogeneous Equations of
+//! Algebraic Petri Nets*). Read a [`Model`], then ask one of its [`Equation`]s for its
+//! [`stability`](Equation::stability), [`validity`](Equation::validity) or
+//! [`zeros`](Equation::zeros).
+//!
+//! ```
+//! use apn_engine::{Method, Model, Options, Reason, Stability};
+//!
+//! let model = Model::parse(
+//!     "signature f/1 c/0
+//!      places A B
+//!      transition reset
+//!        take A: X
+//!        put  A: c
+//!      equation integers over Z:   A - c@B = 0
+//!      equation residues over Z/5: A - c@B = 0",
+//! )?;
+//! let decisions = model
+//!     .equations()
+//!     .map(|equation| equation.stability(Method::Auto, &Options::new()))
+//!     .collect::<Result<Vec<_>, _>>()?;
+//!
+//! // Over Z, a satisfying marking has only c on A.
+//! assert!(matches!(decisions[0].stability(), Stability::Stable(Reason::Search)));
+//!
+//! // Over Z/5, five equal tokens cancel by themselves.
+//! let Stability::Unstable(witness) = decisions[1].stability() else { panic!() };
+//! let tokens = witness.before().next().unwrap();
+//! assert_eq!(format!("{}*{}", tokens.count(), tokens.term()), "5*f(c)");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod error;
+mod format;
+mod group;
+mod index;
+mod marking;
+mod model;
+mod number;
+mod options;
+mod patterns;
+mod polynomial;
+mod reachability;
+mod stability;
+mod term;
+mod unify;
+mod zeros;
+
+pub use error::Error;
+pub use format::{ReadError, SmtEncoding, decode, read_bounded};
+pub use group::Group;
+pub use model::{Equation, Model, Notation, Step, Term, Tokens, Transition};
+pub use num_bigint::BigInt;
+pub use options::{Limit, Options, Tuning};
+pub use reachability::{Exploration, Proof, Run, Validity};
+pub use stability::{Decision, Method, Reason, Stability, Witness};
+pub use zeros::{Enumeration, ZeroMethod, Zeros};
+
+/// The engine's version.
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,0 +1,242 @@
+//! The command line.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use apn_engine::{Group, Method, Options, ReadError, SmtEncoding, ZeroMethod};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+const EXAMPLES: &str = "\
+Examples:
+  apn check model.apn
+  apn check model.pnml -e 'critical + key = 1'
+  apn validity model.apn --max-markings 100000
+  apn zeros --coefficients=1,2,-3
+  apn convert model.apn --to dot | dot -Tsvg > model.svg
+
+Exit codes:
+  0 all stable, all valid, or done   1 unstable or violated   2 bad input or usage
+  3 undecided within a limit         4 internal fault";
+
+/// Decides whether linear equations over algebraic Petri nets are stable.
+#[derive(Parser)]
+#[command(name = "apn", version, after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Decide whether a step from a satisfying marking can break each equation
+    #[command(
+        after_help = "Examples:\n  apn check a.apn b.apn --json\n  apn check model.pnml -e 'p + q = 1' --group Z/2"
+    )]
+    Check(Check),
+    /// Try to settle whether each equation holds in all reachable markings
+    #[command(after_help = "Example:\n  apn validity model.pnml -e 'p + q = 1' --timeout 60")]
+    Validity(Validity),
+    /// Count the reachable markings and steps
+    #[command(after_help = "Example:\n  apn explore model.pnml --json")]
+    Explore(Explore),
+    /// List the zeros of a homogeneous equation as CSV
+    #[command(
+        after_help = "Examples:\n  apn zeros model.apn --name E1\n  apn zeros --coefficients=1,2,3 --group Z/7 --count\n  apn zeros '--coefficients=(1,0),(1,5)' --group 'Z/2 x Z/6'"
+    )]
+    Zeros(Zeros),
+    /// Write a model in another format
+    #[command(
+        after_help = "Examples:\n  apn convert model.pnml --to apn\n  apn convert model.apn --to smtlib | z3 -in"
+    )]
+    Convert(Convert),
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  source <(apn completions bash)")]
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub struct Net {
+    /// The id of the net to read from a PNML file that has several
+    #[arg(long, value_name = "ID")]
+    pub net: Option<String>,
+}
+
+#[derive(Args)]
+pub struct ModelArguments {
+    /// An equation such as 'p + q = 1', in place of the file's; may repeat
+    #[arg(
+        short,
+        long = "equation",
+        value_name = "EQUATION",
+        allow_hyphen_values = true
+    )]
+    pub equations: Vec<String>,
+    /// The group of what is given on the command line: Z, Z/7, 'Z x Z/4', ... [default: Z]
+    #[arg(long)]
+    pub group: Option<String>,
+    #[command(flatten)]
+    pub net: Net,
+}
+
+impl ModelArguments {
+    pub fn group(&self) -> Result<Group, ReadError> {
+        self.group
+            .as_deref()
+            .map_or(Ok(Group::default()), str::parse)
+            .map_err(|error: ReadError| error.in_file("--group"))
+    }
+}
+
+#[derive(Args)]
+pub struct Limits {
+    /// Give up on an equation, or on the search, after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    timeout: Option<Duration>,
+    /// Give up after this many search steps, at the same point on every machine
+    #[arg(long, value_name = "N")]
+    max_work: Option<u64>,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text
+        .parse::<f64>()
+        .ok()
+        .filter(|seconds| *seconds >= 0.0)
+        .ok_or("expected a number of seconds, such as 10 or 0.5")?;
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}
+
+impl Limits {
+    pub fn options(&self) -> Options {
+        let options = self
+            .timeout
+            .into_iter()
+            .fold(Options::new(), Options::timeout);
+        self.max_work.into_iter().fold(options, Options::max_work)
+    }
+}
+
+#[derive(Args)]
+pub struct Search {
+    /// Give up rather than store more markings [default: 5000000]
+    #[arg(long, value_name = "N", value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(1..))]
+    max_markings: Option<usize>,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+impl Search {
+    pub fn options(&self) -> Options {
+        self.max_markings
+            .into_iter()
+            .fold(self.limits.options(), Options::max_markings)
+    }
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// .apn or PNML files, or - for standard input
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Print one JSON object for each file
+    #[arg(long)]
+    pub json: bool,
+    /// Decide from minimal supports, from the indecomposable zeros, or as the paper does
+    #[arg(long, default_value = "auto", value_parser = PossibleValuesParser::new(["auto", "basis", "paper"]).try_map(|name| name.parse::<Method>()))]
+    pub method: Method,
+    #[command(flatten)]
+    pub model: ModelArguments,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+#[derive(Args)]
+pub struct Validity {
+    /// An .apn or PNML file, or - for standard input
+    pub file: PathBuf,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub model: ModelArguments,
+    #[command(flatten)]
+    pub search: Search,
+}
+
+#[derive(Args)]
+pub struct Explore {
+    /// An .apn or PNML file, or - for standard input
+    pub file: PathBuf,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub net: Net,
+    #[command(flatten)]
+    pub search: Search,
+}
+
+#[derive(Args)]
+pub struct Zeros {
+    /// An .apn or PNML file, or - for standard input
+    #[arg(required_unless_present = "coefficients")]
+    pub file: Option<PathBuf>,
+    /// The file's equation, if it has several
+    #[arg(long, value_name = "EQ")]
+    pub name: Option<String>,
+    /// In place of a file: the coefficients of places whose terms are the bare token
+    #[arg(long, value_name = "LIST", allow_hyphen_values = true, conflicts_with_all = ["file", "name", "equations", "net"])]
+    pub coefficients: Option<String>,
+    /// The indecomposable zeros, or all within the paper's bound
+    #[arg(long, default_value = "basis", value_parser = PossibleValuesParser::new(["basis", "paper"]).try_map(|name| name.parse::<ZeroMethod>()))]
+    pub method: ZeroMethod,
+    /// Print only their number
+    #[arg(long)]
+    pub count: bool,
+    /// The output does not depend on it [default: one for each core]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<usize>,
+    #[command(flatten)]
+    pub model: ModelArguments,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    Apn,
+    Smtlib,
+    Dot,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Encoding {
+    /// Token counts, as in the definition: an independent check
+    Definition,
+    /// One disjunction for each demand: fair for timing
+    Partners,
+}
+
+impl From<Encoding> for SmtEncoding {
+    fn from(encoding: Encoding) -> Self {
+        match encoding {
+            Encoding::Definition => Self::Definition,
+            Encoding::Partners => Self::Partners,
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct Convert {
+    /// An .apn or PNML file, or - for standard input
+    pub file: PathBuf,
+    /// The format to write
+    #[arg(long, value_name = "FORMAT")]
+    pub to: Format,
+    /// How SMT-LIB states the question [default: definition]
+    #[arg(long)]
+    pub encoding: Option<Encoding>,
+    #[command(flatten)]
+    pub model: ModelArguments,
+}

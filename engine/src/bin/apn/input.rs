@@ -1,0 +1,98 @@
+//! From the command line to a model and its equations.
+
+use std::fs::File;
+use std::path::Path;
+
+use apn_engine::{Equation, Model, read_bounded};
+
+use crate::arguments::{ModelArguments, Net};
+use crate::outcome::{Failure, say};
+
+fn name(file: &Path) -> String {
+    if file == "-" {
+        "<stdin>".to_owned()
+    } else {
+        file.display().to_string()
+    }
+}
+
+pub fn read(file: &Path, net: &Net) -> Result<Model, Failure> {
+    let bytes = if file == "-" {
+        read_bounded(std::io::stdin())
+    } else {
+        File::open(file).and_then(read_bounded)
+    };
+    let bytes =
+        bytes.map_err(|error| Failure::Input(format!("cannot read {}: {error}", name(file))))?;
+    let model = net
+        .net
+        .as_ref()
+        .map_or_else(|| Model::read(&bytes), |id| Model::read_net(&bytes, id));
+    Ok(model.map_err(|error| error.in_file(&name(file)))?)
+}
+
+/// The model with the equations of `-e`, if there are any.
+pub fn read_with_any_equations(file: &Path, arguments: &ModelArguments) -> Result<Model, Failure> {
+    let equations: Vec<&str> = arguments.equations.iter().map(String::as_str).collect();
+    if equations.is_empty() && arguments.group.is_some() {
+        return Err(Failure::Input(
+            "--group goes with -e; an equation in a file names its own group with `over`".into(),
+        ));
+    }
+    let (group, mut model) = (arguments.group()?, read(file, &arguments.net)?);
+    if !equations.is_empty() {
+        model = model
+            .with_equations(&equations, &group)
+            .map_err(|error| error.in_file(&format!("{} with -e", name(file))))?;
+    }
+    model
+        .warnings()
+        .for_each(|warning| say(format_args!("warning: {warning}")));
+    Ok(model)
+}
+
+pub fn read_with_equations(file: &Path, arguments: &ModelArguments) -> Result<Model, Failure> {
+    let model = read_with_any_equations(file, arguments)?;
+    if model.equations().len() > 0 {
+        return Ok(model);
+    }
+    let help = format!(
+        "give one as in -e 'p + q = 1', over places such as {}",
+        list(model.places())
+    );
+    Err(Failure::Input(format!(
+        "{} has no equation\n  help: {help}",
+        name(file)
+    )))
+}
+
+pub fn one_equation<'m>(model: &'m Model, wanted: Option<&str>) -> Result<Equation<'m>, Failure> {
+    let mut fitting = model
+        .equations()
+        .filter(|equation| wanted.is_none_or(|name| name == equation.name()));
+    let problem = match (fitting.next(), fitting.next()) {
+        (Some(only), None) => return Ok(only),
+        (Some(_), Some(_)) => "the model has several equations".to_owned(),
+        (None, _) => format!("the model has no equation {}", list(wanted.into_iter())),
+    };
+    Err(Failure::Input(format!(
+        "{problem}\n  help: choose with --name from {}",
+        list(model.equations().map(Equation::name))
+    )))
+}
+
+fn list<'a>(names: impl Iterator<Item = &'a str>) -> String {
+    let shown = |(number, name): (usize, &str)| {
+        if number < 6 {
+            format!("`{:.60}`", name.escape_debug().to_string())
+        } else {
+            "…".to_owned()
+        }
+    };
+    names
+        .take(7)
+        .enumerate()
+        .map(shown)
+        .collect::<Vec<_>>()
+        .join(", ")
+}

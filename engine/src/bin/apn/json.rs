@@ -1,0 +1,86 @@
+//! Results as JSON. Multiplicities are strings, since they can be large.
+
+use apn_engine::{Exploration, Model, Notation, Stability, Step, Tokens, Validity};
+use serde_json::{Map, Value, json};
+
+pub const FORMAT: u32 = 1;
+
+fn marking<'a>(tokens: impl Iterator<Item = Tokens<'a>>, notation: &Notation<'_>) -> Value {
+    let mut places = json!({});
+    tokens.for_each(|tokens| {
+        places[tokens.place()][notation.show(tokens.term())] = tokens.count().to_string().into()
+    });
+    places
+}
+
+fn step(step: Step<'_>, notation: &Notation<'_>) -> Value {
+    let mode: Map<String, Value> = step
+        .mode()
+        .map(|(variable, value)| (variable.to_owned(), notation.show(value).into()))
+        .collect();
+    json!({"transition": step.transition().name(), "mode": mode})
+}
+
+fn with_subterms(mut object: Value, notation: &Notation<'_>) -> Value {
+    notation
+        .definitions()
+        .for_each(|(name, term)| object["subterms"][name] = term.into());
+    object
+}
+
+pub fn stability(name: &str, stability: &Stability<'_>) -> Value {
+    match stability {
+        Stability::Stable(reason) => {
+            json!({"equation": name, "stability": "stable", "reason": reason.to_string()})
+        }
+        Stability::Unstable(witness) => {
+            let notation = witness.notation();
+            let mut object = step(witness.step(), &notation);
+            object["before"] = marking(witness.before(), &notation);
+            object["after"] = marking(witness.after(), &notation);
+            object["value"] = notation.show(witness.value()).into();
+            json!({"equation": name, "stability": "unstable", "witness": with_subterms(object, &notation)})
+        }
+        Stability::Undecided(limit) => undecided(name, "stability", &limit.to_string()),
+        _ => undecided(name, "stability", "unknown"),
+    }
+}
+
+pub fn validity(name: &str, validity: &Validity<'_>) -> Value {
+    match validity {
+        Validity::Valid(proof) => {
+            json!({"equation": name, "validity": "valid", "reason": proof.to_string()})
+        }
+        Validity::Violated(run) => {
+            let notation = run.notation();
+            let steps: Vec<Value> = run.steps().map(|each| step(each, &notation)).collect();
+            let reason = if steps.is_empty() {
+                "initial-marking"
+            } else {
+                "run"
+            };
+            let object = json!({
+                "equation": name, "validity": "violated", "reason": reason, "run": steps,
+                "shortest": run.is_shortest(), "marking": marking(run.end(), &notation),
+            });
+            with_subterms(object, &notation)
+        }
+        Validity::Undecided(limit) => undecided(name, "validity", &limit.to_string()),
+        _ => undecided(name, "validity", "unknown"),
+    }
+}
+
+pub fn undecided(name: &str, question: &str, reason: &str) -> Value {
+    json!({"equation": name, question: "undecided", "reason": reason})
+}
+
+pub fn exploration(model: &Model, found: &Exploration) -> Value {
+    let mut object = json!({
+        "format": FORMAT, "places": model.places().len(), "transitions": model.transitions().len(),
+        "markings": found.markings(), "steps": found.steps(), "complete": found.limit().is_none(),
+    });
+    if let Some(limit) = found.limit() {
+        object["reason"] = limit.to_string().into();
+    }
+    object
+}

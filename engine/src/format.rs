@@ -1,0 +1,45 @@
+//! Reading and writing models.
+
+mod apn;
+mod decode;
+mod dot;
+mod error;
+mod pnml;
+mod smtlib;
+
+pub(crate) use apn::quoted;
+pub use decode::{decode, read_bounded};
+pub use error::ReadError;
+pub(crate) use error::clip;
+pub use smtlib::SmtEncoding;
+
+use crate::Model;
+
+/// Bounds on input, far above real use. They keep a refusal quick and small.
+pub(crate) mod bounds {
+    pub const BYTES: usize = 256 << 20;
+    /// Names, distinct subterms and monomials together, or XML elements.
+    pub const ITEMS: usize = 10_000_000;
+    pub const TERM_DEPTH: usize = 1_000_000;
+    pub const XML_DEPTH: usize = 1_000;
+    pub const DIGITS: usize = 10_000;
+    pub const NAME_BYTES: usize = 10_000;
+    pub const FACTORS: usize = 64;
+}
+
+impl Model {
+    /// Reads the bytes of a file: PNML if they start with `<`, else `.apn` text.
+    pub fn read(bytes: &[u8]) -> Result<Self, ReadError> {
+        let text = decode(bytes)?;
+        if text.trim_start().starts_with('<') {
+            pnml::read(&text, None)
+        } else {
+            Self::parse(&text)
+        }
+    }
+
+    /// Reads the net with the given id from a PNML file, which may hold several.
+    pub fn read_net(bytes: &[u8], id: &str) -> Result<Self, ReadError> {
+        pnml::read(&decode(bytes)?, Some(id))
+    }
+}

@@ -1,0 +1,133 @@
+//! Stability as SMT-LIB queries: one `check-sat` for each equation and transition, where `sat`
+//! means unstable.
+//!
+//! All identifiers are generated, so that no name can clash with the language.
+
+mod definition;
+mod partners;
+
+use std::fmt;
+
+use num_bigint::BigInt;
+use num_traits::{Signed, Zero};
+
+use crate::error::Error;
+use crate::model::{Model, Punctuation, write_term};
+use crate::term::{Head, TermId, Terms};
+
+/// How much of the theory an SMT solver is given.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SmtEncoding {
+    /// None: token counts as in the definition of stability. An independent check, and a slow one.
+    #[default]
+    Definition,
+    /// One disjunction of partners for each demand, as is fair for timing. It needs Z and a
+    /// right-hand side of 0.
+    Partners,
+}
+
+impl Model {
+    /// SMT-LIB text with one `check-sat` for each equation and, within it, each transition. An
+    /// equation is unstable exactly when one of its queries is `sat`.
+    pub fn smtlib(&self, encoding: SmtEncoding) -> Result<impl fmt::Display, Error> {
+        let over_z = |e: &&crate::model::EquationData| {
+            e.group == crate::Group::default() && e.right.is_zero()
+        };
+        if let Some(equation) = self
+            .equations
+            .iter()
+            .find(|e| encoding == SmtEncoding::Partners && !over_z(e))
+        {
+            let name = super::clip(&equation.name);
+            return Err(Error::Unsupported(format!(
+                "the encoding `partners` needs Z and a right-hand side of 0, unlike {name}"
+            )));
+        }
+        Ok(fmt::from_fn(move |f| {
+            writeln!(f, "(set-logic ALL)\n(declare-datatypes ((Term 0)) ((")?;
+            for (symbol, (name, arity)) in self.signature().enumerate() {
+                let selectors: String = (0..arity)
+                    .map(|n| format!(" (s{symbol}_{n} Term)"))
+                    .collect();
+                writeln!(f, "  (s{symbol}{selectors}) ; {}", comment(name))?;
+            }
+            writeln!(f, ")))")?;
+            // Solvers simplify less between `push` and `pop`.
+            let scoped = self.equations.len() * self.transitions.len() > 1;
+            let (push, pop) = if scoped {
+                ("(push 1)\n", "(pop 1)\n")
+            } else {
+                ("", "")
+            };
+            for equation in &self.equations {
+                write!(f, "; equation {}\n{push}", comment(&equation.name))?;
+                let mut partners = (encoding == SmtEncoding::Partners)
+                    .then(|| partners::Partners::new(self, equation));
+                if partners.is_none() {
+                    definition::declare(f, self, equation)?;
+                }
+                for transition in &self.transitions {
+                    write!(f, "; transition {}\n{push}", comment(&transition.name))?;
+                    for (number, name) in transition.variables.iter().enumerate() {
+                        writeln!(f, "(declare-const x{number} Term) ; {}", comment(name))?;
+                    }
+                    match &mut partners {
+                        Some(partners) => partners.query(f, transition)?,
+                        None => definition::query(f, self, equation, transition)?,
+                    }
+                    write!(f, "(check-sat)\n{pop}")?;
+                }
+                f.write_str(pop)?;
+            }
+            Ok(())
+        }))
+    }
+}
+
+fn comment(name: &str) -> impl fmt::Display {
+    name.escape_debug()
+}
+
+fn term(terms: &Terms, root: TermId) -> String {
+    let mut out = String::new();
+    let punctuation = Punctuation {
+        before_symbol: "(",
+        after_symbol: " ",
+        between: " ",
+    };
+    write_term(&mut out, terms, root, &punctuation, |id| {
+        match terms.head(id) {
+            Head::Symbol(number) => (format!("s{number}").into(), true),
+            Head::Variable(number) => (format!("x{number}").into(), true),
+        }
+    });
+    out
+}
+
+fn integer(value: &BigInt) -> String {
+    if value.is_negative() {
+        format!("(- {})", value.magnitude())
+    } else {
+        value.to_string()
+    }
+}
+
+/// An associative operator on any number of operands.
+fn fold(operator: &str, unit: &str, operands: impl Iterator<Item = String>) -> String {
+    let mut operands: Vec<String> = operands.collect();
+    if operands.len() < 2 {
+        operands.pop().unwrap_or_else(|| unit.to_owned())
+    } else {
+        format!("({operator} {})", operands.join(" "))
+    }
+}
+
+/// That a sum is 0 in one factor.
+fn vanishes(sum: &str, modulus: &BigInt) -> String {
+    if modulus.is_zero() {
+        format!("(= {sum} 0)")
+    } else {
+        format!("(= (mod {sum} {modulus}) 0)")
+    }
+}

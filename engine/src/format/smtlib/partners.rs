@@ -1,0 +1,96 @@
+//! The choice of partners in SMT-LIB: the same problem that the engine's own search gets.
+
+use std::fmt;
+
+use num_traits::Signed;
+
+use super::{fold, integer, term};
+use crate::index::Relation;
+use crate::model::{EquationData, Model, TransitionData};
+use crate::options::Options;
+use crate::patterns::{Patterns, Workspace};
+use crate::term::{TermId, narrow};
+
+pub(super) struct Partners<'m> {
+    equation: &'m EquationData,
+    space: Workspace,
+    /// The negative and the positive places.
+    sides: [Patterns<'m>; 2],
+}
+
+impl<'m> Partners<'m> {
+    pub fn new(model: &Model, equation: &'m EquationData) -> Self {
+        let space = Workspace::new(&model.terms, &Options::new());
+        let side = |positive: bool| {
+            Patterns::new(
+                equation
+                    .weights
+                    .iter()
+                    .filter(|w| w.coefficient.0[0].is_positive() == positive),
+                &space.tuning,
+            )
+        };
+        Self {
+            equation,
+            sides: [false, true].map(side),
+            space,
+        }
+    }
+
+    /// An equality that cannot hold is left out, so the solver is not slowed by it.
+    fn equality(&mut self, left: TermId, right: TermId) -> Option<String> {
+        let Workspace { terms, unifier, .. } = &mut self.space;
+        let unifies = unifier.unify(terms, left, right);
+        unifier.undo(0);
+        unifies.then(|| format!("(= {} {})", term(terms, left), term(terms, right)))
+    }
+
+    pub fn query(
+        &mut self,
+        f: &mut fmt::Formatter<'_>,
+        transition: &TransitionData,
+    ) -> fmt::Result {
+        let equation = self.equation;
+        let demands = transition
+            .takes
+            .iter()
+            .filter_map(|take| Some((take, equation.weight(take.place)?)));
+        for (own, (take, weight)) in (narrow(transition.variables.len())..).zip(demands) {
+            let (value, fresh) = (
+                self.space.terms.product(weight.term, take.term),
+                self.space.terms.variable(own),
+            );
+            let side = &mut self.sides[usize::from(weight.coefficient.0[0].is_negative())];
+            let patterns = side
+                .candidates(&mut self.space, Relation::Unifies, value)
+                .map_err(|_| fmt::Error)?;
+            let partners = patterns.into_iter().filter_map(|pattern| {
+                let pattern = self.space.terms.product(pattern, fresh);
+                self.equality(value, pattern)
+            });
+            writeln!(
+                f,
+                "(declare-const x{own} Term)\n(assert {})",
+                fold("or", "false", partners)
+            )?;
+        }
+        let effect = equation.effect(&mut self.space.terms, transition);
+        let mut changes = Vec::new();
+        for (at, own) in effect.monomials() {
+            let others = effect.monomials().iter().filter(|other| other.0 != *at);
+            let parts = others.filter_map(|(other, amount)| {
+                Some(format!(
+                    "(ite {} {} 0)",
+                    self.equality(*other, *at)?,
+                    integer(&amount.0[0])
+                ))
+            });
+            match fold("+", "", parts) {
+                // Nothing can cancel this monomial.
+                sum if sum.is_empty() => return Ok(()),
+                sum => changes.push(format!("(distinct {sum} {})", integer(&-&own.0[0]))),
+            }
+        }
+        writeln!(f, "(assert {})", fold("or", "false", changes.into_iter()))
+    }
+}

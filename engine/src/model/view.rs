@@ -1,0 +1,192 @@
+//! Read-only views of the parts of a model, a witness or a run.
+
+use std::fmt;
+
+use num_bigint::BigInt;
+
+use super::{Model, Notation, TransitionData};
+use crate::marking::Monomial;
+use crate::term::{Head, TermId, Terms};
+
+/// A term. `Display` writes it out in full, which can take exponential space
+/// for the terms of a witness; [`Notation`] does not.
+#[derive(Clone, Copy)]
+pub struct Term<'a> {
+    pub(crate) model: &'a Model,
+    pub(crate) terms: &'a Terms,
+    pub(crate) variables: &'a [Box<str>],
+    pub(crate) id: TermId,
+}
+
+impl<'a> Term<'a> {
+    pub(crate) fn new(
+        model: &'a Model,
+        terms: &'a Terms,
+        variables: &'a [Box<str>],
+        id: TermId,
+    ) -> Self {
+        Self {
+            model,
+            terms,
+            variables,
+            id,
+        }
+    }
+
+    /// Whether it is a variable.
+    pub fn is_variable(self) -> bool {
+        self.terms.is_variable(self.id)
+    }
+
+    /// The name of the variable, or of the outermost symbol.
+    pub fn name(self) -> &'a str {
+        match self.terms.head(self.id) {
+            Head::Variable(number) => &self.variables[number as usize],
+            Head::Symbol(number) => self
+                .model
+                .signature
+                .get_index(number as usize)
+                .map_or("", |symbol| symbol.0),
+        }
+    }
+
+    /// The arguments of the outermost symbol.
+    pub fn arguments(self) -> impl ExactSizeIterator<Item = Self> {
+        self.terms
+            .arguments(self.id)
+            .iter()
+            .map(move |&id| Self { id, ..self })
+    }
+}
+
+impl fmt::Display for Term<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&Notation::plain().show(*self))
+    }
+}
+
+impl fmt::Debug for Term<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&Notation::new(self.model, self.terms, [self.id]).show(*self))
+    }
+}
+
+/// Some copies of one term on one place, in a marking or on an arc.
+#[derive(Clone, Copy, Debug)]
+pub struct Tokens<'a> {
+    place: &'a str,
+    term: Term<'a>,
+    count: &'a BigInt,
+}
+
+impl<'a> Tokens<'a> {
+    pub(crate) fn all(
+        model: &'a Model,
+        terms: &'a Terms,
+        variables: &'a [Box<str>],
+        monomials: &'a [Monomial],
+    ) -> impl Iterator<Item = Self> {
+        monomials.iter().map(move |monomial| Self {
+            place: &model.places[monomial.place],
+            term: Term::new(model, terms, variables, monomial.term),
+            count: &monomial.count,
+        })
+    }
+
+    /// The name of the place.
+    pub fn place(self) -> &'a str {
+        self.place
+    }
+
+    /// The term.
+    pub fn term(self) -> Term<'a> {
+        self.term
+    }
+
+    /// The number of copies, which is positive.
+    pub fn count(self) -> &'a BigInt {
+        self.count
+    }
+}
+
+/// One transition of a [`Model`].
+#[derive(Clone, Copy, Debug)]
+pub struct Transition<'m> {
+    pub(crate) model: &'m Model,
+    pub(crate) data: &'m TransitionData,
+}
+
+impl<'m> Transition<'m> {
+    /// Its name.
+    pub fn name(self) -> &'m str {
+        &self.data.name
+    }
+
+    /// What it consumes.
+    pub fn takes(self) -> impl Iterator<Item = Tokens<'m>> {
+        Tokens::all(
+            self.model,
+            &self.model.terms,
+            &self.data.variables,
+            &self.data.takes,
+        )
+    }
+
+    /// What it produces.
+    pub fn puts(self) -> impl Iterator<Item = Tokens<'m>> {
+        Tokens::all(
+            self.model,
+            &self.model.terms,
+            &self.data.variables,
+            &self.data.puts,
+        )
+    }
+}
+
+/// A transition with a firing mode.
+#[derive(Clone, Copy, Debug)]
+pub struct Step<'a> {
+    pub(crate) transition: Transition<'a>,
+    pub(crate) terms: &'a Terms,
+    pub(crate) mode: &'a [TermId],
+}
+
+impl<'a> Step<'a> {
+    /// The transition that fires.
+    pub fn transition(self) -> Transition<'a> {
+        self.transition
+    }
+
+    /// Each of its variables with its ground value.
+    pub fn mode(self) -> impl Iterator<Item = (&'a str, Term<'a>)> {
+        let values = self
+            .mode
+            .iter()
+            .map(move |&id| Term::new(self.transition.model, self.terms, &[], id));
+        self.transition
+            .data
+            .variables
+            .iter()
+            .map(|name| &**name)
+            .zip(values)
+    }
+
+    pub(crate) fn show(self, notation: &Notation<'_>) -> String {
+        let name = crate::format::quoted(self.transition.name());
+        let bindings: Vec<String> = self
+            .mode()
+            .map(|(variable, value)| {
+                format!(
+                    "{} = {}",
+                    crate::format::quoted(variable),
+                    notation.show(value)
+                )
+            })
+            .collect();
+        if bindings.is_empty() {
+            name.into_owned()
+        } else {
+            format!("{name} with {}", bindings.join(", "))
+        }
+    }
+}

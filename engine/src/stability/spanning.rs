@@ -1,0 +1,71 @@
+//! The paper's way to covers: enumerate a spanning set of zeros, and unify each one's support.
+
+use indexmap::IndexMap;
+use num_bigint::BigInt;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::cover::{Counts, Cover, Source};
+use crate::model::{EquationData, PlaceId};
+use crate::options::Limit;
+use crate::patterns::Workspace;
+use crate::term::{TermId, Terms};
+use crate::unify::Unifier;
+use crate::zeros::Zeros;
+
+/// For each place, one zero for each ϱ: those with the same ϱ derive the same substitutions.
+pub(super) struct SpanningSet(FxHashMap<PlaceId, IndexMap<TermId, Counts, FxBuildHasher>>);
+
+impl SpanningSet {
+    pub fn new(
+        space: &mut Workspace,
+        equation: &EquationData,
+        zeros: Zeros<'_>,
+    ) -> Result<Self, Limit> {
+        // The enumeration has the workspace, so zeros are sifted in an arena beside it.
+        let (mut terms, mut unifier) = (space.terms.clone(), Unifier::default());
+        let (mut known, mut kept) = (FxHashSet::default(), Vec::<Counts>::new());
+        zeros.for_each_support(space, |zero| {
+            let (before, pattern) = (known.len(), rho(&mut terms, &mut unifier, equation, &zero));
+            known.extend(zero.iter().map(|entry| (entry.0, pattern)));
+            kept.extend((known.len() > before).then(|| zero.into()));
+        })?;
+        let mut set = Self(FxHashMap::default());
+        for zero in kept {
+            if let Some(pattern) = rho(&mut space.terms, &mut space.unifier, equation, &zero) {
+                for (place, _) in zero.iter() {
+                    set.0
+                        .entry(*place)
+                        .or_default()
+                        .entry(pattern)
+                        .or_insert_with(|| zero.clone());
+                }
+            }
+        }
+        Ok(set)
+    }
+
+    pub fn covers(&self, place: PlaceId) -> Vec<Cover> {
+        let zeros = self.0.get(&place).into_iter().flatten();
+        zeros
+            .map(|(&pattern, zero)| Cover {
+                pattern,
+                source: Source::Zero(zero.clone()),
+            })
+            .collect()
+    }
+}
+
+/// The paper's ϱ(ν): the most general value that all of the support can show. A place with
+/// coefficient 0 has none.
+fn rho(
+    terms: &mut Terms,
+    unifier: &mut Unifier,
+    equation: &EquationData,
+    zero: &[(PlaceId, BigInt)],
+) -> Option<TermId> {
+    let mut patterns = zero
+        .iter()
+        .filter_map(|entry| Some(equation.weight(entry.0)?.term));
+    let first = patterns.next()?;
+    patterns.try_fold(first, |meet, pattern| unifier.meet(terms, meet, pattern))
+}

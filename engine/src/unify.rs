@@ -1,0 +1,209 @@
+//! Unification by union-find on the arena's nodes, with occurs check and undo.
+
+use rustc_hash::FxHashMap;
+
+use crate::term::{TermId, Terms, Visit};
+
+#[derive(Clone, Copy)]
+struct Cell {
+    parent: TermId,
+    size: u32,
+    /// At a root, the member that says most about its class: a ground term
+    /// before an application before a variable.
+    schema: TermId,
+    /// `clock` while the occurs check is inside this class, `clock + 1` after.
+    stamp: u64,
+}
+
+/// A most general unifier that grows by [`unify`](Self::unify) and shrinks by
+/// [`undo`](Self::undo). Paths are never compressed, so a union is undone in one step.
+#[derive(Default)]
+pub(crate) struct Unifier {
+    cells: Vec<Cell>,
+    /// Each absorbed root, with the schema that its new root had before.
+    trail: Vec<(TermId, TermId)>,
+    clock: u64,
+    pairs: Vec<(TermId, TermId)>,
+    path: Vec<(TermId, usize)>,
+}
+
+impl Unifier {
+    pub fn mark(&self) -> usize {
+        self.trail.len()
+    }
+
+    pub fn undo(&mut self, mark: usize) {
+        for (child, schema) in self.trail.drain(mark..).rev() {
+            let cell = &mut self.cells[child.index()];
+            let (root, size) = (std::mem::replace(&mut cell.parent, child), cell.size);
+            let root = &mut self.cells[root.index()];
+            root.size -= size;
+            root.schema = schema;
+        }
+    }
+
+    fn root(&self, mut term: TermId) -> TermId {
+        while self.cells[term.index()].parent != term {
+            term = self.cells[term.index()].parent;
+        }
+        term
+    }
+
+    /// The term that stands for `term`'s class. Its arguments are not resolved.
+    pub fn schema(&self, term: TermId) -> TermId {
+        if term.index() < self.cells.len() {
+            self.cells[self.root(term).index()].schema
+        } else {
+            term
+        }
+    }
+
+    /// Adds the equation `left ≐ right`, or changes nothing and returns false.
+    pub fn unify(&mut self, terms: &Terms, left: TermId, right: TermId) -> bool {
+        let fresh = (self.cells.len()..terms.len()).map(TermId::from_index);
+        self.cells.extend(fresh.map(|id| Cell {
+            parent: id,
+            size: 1,
+            schema: id,
+            stamp: 0,
+        }));
+        let mark = self.mark();
+        // Every class that was merged lies below `left`, and so does any new cycle.
+        let solvable = self.merge(terms, left, right) && self.is_acyclic(terms, left);
+        if !solvable {
+            self.undo(mark);
+        }
+        solvable
+    }
+
+    fn merge(&mut self, terms: &Terms, left: TermId, right: TermId) -> bool {
+        self.pairs.clear();
+        self.pairs.push((left, right));
+        while let Some((left, right)) = self.pairs.pop() {
+            let (left, right) = (self.root(left), self.root(right));
+            if left == right {
+                continue;
+            }
+            let (a, b) = (
+                self.cells[left.index()].schema,
+                self.cells[right.index()].schema,
+            );
+            let schema = if terms.is_variable(b) {
+                a
+            } else if terms.is_variable(a) {
+                b
+            } else if terms.head(a) == terms.head(b) {
+                let arguments = terms.arguments(a).iter().zip(terms.arguments(b));
+                self.pairs.extend(arguments.map(|(&x, &y)| (x, y)));
+                if terms.is_ground(b) { b } else { a }
+            } else {
+                return false;
+            };
+            self.link(left, right, schema);
+        }
+        true
+    }
+
+    fn link(&mut self, left: TermId, right: TermId, schema: TermId) {
+        let mut roots = [left, right];
+        roots.sort_by_key(|root| self.cells[root.index()].size);
+        let [child, root] = roots;
+        self.cells[child.index()].parent = root;
+        let size = self.cells[child.index()].size;
+        let root = &mut self.cells[root.index()];
+        root.size += size;
+        self.trail
+            .push((child, std::mem::replace(&mut root.schema, schema)));
+    }
+
+    fn is_acyclic(&mut self, terms: &Terms, start: TermId) -> bool {
+        self.clock += 2;
+        let (inside, finished) = (self.clock, self.clock + 1);
+        let start = self.root(start);
+        self.cells[start.index()].stamp = inside;
+        self.path.clear();
+        self.path.push((start, 0));
+        while let Some((class, position)) = self.path.pop() {
+            let schema = self.cells[class.index()].schema;
+            let argument = terms.arguments(schema).get(position);
+            let Some(&argument) = argument.filter(|_| !terms.is_ground(schema)) else {
+                self.cells[class.index()].stamp = finished;
+                continue;
+            };
+            self.path.push((class, position + 1));
+            let child = self.root(argument);
+            let stamp = &mut self.cells[child.index()].stamp;
+            if *stamp == inside {
+                return false;
+            }
+            if *stamp != finished {
+                *stamp = inside;
+                self.path.push((child, 0));
+            }
+        }
+        true
+    }
+
+    /// Applies the unifier to each of `roots`.
+    pub fn resolve(&self, terms: &mut Terms, roots: &mut [TermId]) {
+        let mut done = FxHashMap::default();
+        for root in roots {
+            *root = terms.rebuild(*root, &mut done, |terms, term| match self.schema(term) {
+                schema if terms.is_ground(schema) => Visit::Replace(schema),
+                schema => Visit::Enter(schema),
+            });
+        }
+    }
+
+    /// The most general common instance of two patterns, each with a private
+    /// variable 0. It is one of the two, or ground. The unifier must be empty.
+    pub fn meet(&mut self, terms: &mut Terms, left: TermId, right: TermId) -> Option<TermId> {
+        for (general, special) in [(left, right), (right, left)] {
+            if terms.token_showing(general, special).is_some() {
+                return Some(special);
+            }
+        }
+        let other = terms.variable(1);
+        let right = terms.product(right, other);
+        self.unify(terms, left, right).then(|| {
+            let mut instance = [left];
+            self.resolve(terms, &mut instance);
+            self.undo(0);
+            instance[0]
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::term::Head;
+
+    #[test]
+    fn a_cycle_through_an_earlier_equation_fails_and_leaves_no_trace() {
+        let mut terms = Terms::default();
+        let (x, y) = (terms.variable(0), terms.variable(1));
+        let (fx, fy) = (
+            terms.make(Head::Symbol(0), &[x]),
+            terms.make(Head::Symbol(0), &[y]),
+        );
+        let mut unifier = Unifier::default();
+        assert!(unifier.unify(&terms, x, fy));
+        assert!(!unifier.unify(&terms, y, fx));
+        let mut resolved = [x, y];
+        unifier.resolve(&mut terms, &mut resolved);
+        assert_eq!(resolved, [fy, y]);
+        unifier.undo(0);
+        assert!(unifier.unify(&terms, y, fx));
+    }
+
+    #[test]
+    fn the_variables_of_two_patterns_are_private() {
+        let mut terms = Terms::default();
+        let (x, c) = (terms.variable(0), terms.make(Head::Symbol(0), &[]));
+        let fc = terms.make(Head::Symbol(1), &[c]);
+        let [left, right, both] =
+            [[x, c], [fc, x], [fc, c]].map(|a| terms.make(Head::Symbol(2), &a));
+        assert_eq!(Unifier::default().meet(&mut terms, left, right), Some(both));
+    }
+}
