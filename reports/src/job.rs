@@ -1,0 +1,233 @@
+//! A job: one method on one instance, under limits.
+
+use std::borrow::Cow;
+
+use anyhow::{Context, Result, anyhow, ensure};
+use apn_engine::{Group, Model};
+use apn_generators::{Recipe, random_coefficients};
+use serde::{Deserialize, Serialize};
+
+use crate::campaign::{digest, read_file};
+use crate::results::{Axis, Row, Table, Verdict};
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Limits {
+    pub seconds: f64,
+    pub bytes: u64,
+    pub work: Option<u64>,
+}
+
+/// The answer that a generated net has by construction.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Want {
+    Stable,
+    Subtle,
+    Unstable,
+}
+
+/// Where the equation of an instance comes from.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Source {
+    /// Random coefficients on bare tokens.
+    Random,
+    /// Every non-zero element of a finite group, or ±1 … ±n in Z.
+    All,
+    /// A random net.
+    Net {
+        want: Option<Want>,
+        transitions: Option<usize>,
+        right_hand_side: bool,
+    },
+    /// An equation, by its position, of a file with the given digest.
+    File {
+        path: String,
+        digest: String,
+        equation: usize,
+    },
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Instance {
+    /// Unique in its campaign, and the same in any campaign that has this instance.
+    pub key: String,
+    pub family: String,
+    pub axis: Option<Axis>,
+    pub source: Source,
+    pub group: String,
+    pub places: usize,
+    pub max_coefficient: Option<u64>,
+    pub seed: u64,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Job {
+    pub instance: Instance,
+    pub method: String,
+    pub limits: Limits,
+}
+
+impl Instance {
+    pub fn table(&self) -> Table {
+        match self.source {
+            Source::Random | Source::All => Table::Zeros,
+            Source::Net { .. } | Source::File { .. } => Table::Stability,
+        }
+    }
+
+    pub fn expected(&self) -> Option<Verdict> {
+        match self.source {
+            Source::Net {
+                want: Some(Want::Unstable),
+                ..
+            } => Some(Verdict::Unstable),
+            Source::Net { want: Some(_), .. } => Some(Verdict::Stable),
+            _ => None,
+        }
+    }
+
+    /// The model, and the position of the equation in it.
+    pub fn load(&self) -> Result<(Model, usize)> {
+        let group = self.group.parse()?;
+        Ok(match &self.source {
+            Source::Random | Source::All => (
+                Model::from_coefficients(&self.coefficients(&group)?, &group)?,
+                0,
+            ),
+            Source::Net { .. } => (Model::parse(&self.recipe(group).generate()?)?, 0),
+            Source::File {
+                path,
+                digest: known,
+                equation,
+            } => {
+                let bytes = read_file(path.as_ref())?;
+                ensure!(
+                    digest(&bytes) == *known,
+                    "{path} has changed since the run began"
+                );
+                (
+                    Model::read(&bytes).with_context(|| path.clone())?,
+                    *equation,
+                )
+            }
+        })
+    }
+
+    fn coefficients(&self, group: &Group) -> Result<String> {
+        let largest = self.max_coefficient.unwrap_or(1);
+        let all: Vec<String> = match (&self.source, group.order()) {
+            (Source::All, None) => (1..=largest).map(|n| format!("{n},-{n}")).collect(),
+            (Source::All, Some(_)) => {
+                let moduli = group
+                    .moduli()
+                    .iter()
+                    .map(usize::try_from)
+                    .collect::<Result<Vec<_>, _>>();
+                let moduli = moduli.map_err(|_| anyhow!("{group} is too large to list"))?;
+                (1..=self.places)
+                    .map(|number| element(number, &moduli))
+                    .collect()
+            }
+            _ => return Ok(random_coefficients(self.places, group, largest, self.seed)),
+        };
+        Ok(all.join(","))
+    }
+
+    fn recipe(&self, group: Group) -> Recipe {
+        let mut recipe = Recipe::new(self.places, group).seed(self.seed).equations(1);
+        if let Some(largest) = self.max_coefficient {
+            recipe = recipe.max_coefficient(largest);
+        }
+        if let Source::Net {
+            want,
+            transitions,
+            right_hand_side,
+        } = self.source
+        {
+            recipe = recipe.right_hand_side(right_hand_side);
+            if let Some(transitions) = transitions {
+                recipe = recipe.transitions(transitions);
+            }
+            if let Some(want) = want {
+                recipe = recipe.want(match want {
+                    Want::Stable => apn_generators::Want::Stable,
+                    Want::Subtle => apn_generators::Want::Subtle,
+                    Want::Unstable => apn_generators::Want::Unstable,
+                });
+            }
+        }
+        recipe
+    }
+}
+
+impl Job {
+    pub fn key(&self) -> String {
+        format!("{}/{}", self.instance.key, self.method)
+    }
+
+    /// The row of this job, should it be skipped.
+    pub fn row(&self) -> Result<Row> {
+        let instance = &self.instance;
+        let group: Group = instance.group.parse()?;
+        Ok(Row {
+            table: instance.table(),
+            job: self.key(),
+            family: instance.family.clone(),
+            axis: instance.axis,
+            group: instance.group.clone(),
+            order: group.order().map(|order| order.to_string()),
+            places: instance.places,
+            max_coefficient: instance.max_coefficient,
+            seed: instance.seed,
+            method: self.method.clone(),
+            expected: instance.expected(),
+            command: self.command(group)?,
+            ..Row::default()
+        })
+    }
+
+    /// The shell command that does this job again.
+    fn command(&self, group: Group) -> Result<String> {
+        let Self {
+            instance, method, ..
+        } = self;
+        Ok(match &instance.source {
+            Source::Random | Source::All => format!(
+                "apn zeros --coefficients={} --group {} --method {method} --count",
+                quoted(&instance.coefficients(&group)?),
+                quoted(&instance.group),
+            ),
+            Source::Net { .. } => format!(
+                "{} | apn check - --method {method}",
+                instance.recipe(group).command()
+            ),
+            Source::File { path, .. } => format!("apn check --method {method} -- {}", quoted(path)),
+        })
+    }
+}
+
+/// The element of a finite product with the given number, counting in mixed radix.
+fn element(mut number: usize, moduli: &[usize]) -> String {
+    let digit = |modulus: &usize| {
+        let digit = number % modulus;
+        number /= modulus;
+        digit.to_string()
+    };
+    let digits = moduli.iter().map(digit).collect::<Vec<_>>().join(",");
+    if moduli.len() == 1 {
+        digits
+    } else {
+        format!("({digits})")
+    }
+}
+
+fn quoted(word: &str) -> Cow<'_, str> {
+    if word
+        .chars()
+        .all(|c| c.is_ascii_alphanumeric() || "-_,./".contains(c))
+    {
+        word.into()
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''")).into()
+    }
+}

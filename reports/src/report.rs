@@ -1,0 +1,139 @@
+//! `reports render`: the page, its plots and a summary, from the rows alone.
+
+mod chart;
+mod fit;
+mod growth;
+mod page;
+mod plots;
+mod scale;
+mod tables;
+
+use std::fs;
+use std::path::Path;
+
+use anyhow::{Context, Result};
+
+use crate::Exit;
+use crate::console::{self, list};
+use crate::results::{Alarm, Record, Row, Status, crashes, disagreements, read_rows, replace_file};
+use crate::units::plural;
+use growth::{Figure, Metric};
+
+/// Everything that the page and the summary say.
+struct Report<'a> {
+    rows: &'a [Row],
+    record: Option<Record>,
+    figures: Vec<Figure<'a>>,
+    disagreements: Vec<Alarm<'a>>,
+    crashes: Vec<Alarm<'a>>,
+}
+
+pub fn render(folder: &Path) -> Result<Exit> {
+    let record = Record::read(folder)?;
+    let rows = &read_rows(folder)?;
+    let report = Report {
+        rows,
+        record,
+        figures: growth::figures(rows),
+        disagreements: disagreements(rows),
+        crashes: crashes(rows),
+    };
+    let plots = plots::draw_all(&report)?;
+    let plot_folder = folder.join("plots");
+    fs::create_dir_all(&plot_folder)
+        .with_context(|| format!("cannot create {}", plot_folder.display()))?;
+    for (name, svg) in &plots {
+        let path = plot_folder.join(name);
+        fs::write(&path, svg).with_context(|| format!("cannot write {}", path.display()))?;
+    }
+    let index = folder.join("index.html");
+    replace_file(&index, page::page(&report, &plots).into_string().as_bytes())?;
+    console::print(&format!(
+        "{}Report: {}\n",
+        report.summary(),
+        index.display()
+    ))?;
+    Ok(match (report.disagreements.len(), report.crashes.len()) {
+        (1.., _) => Exit::Finding,
+        (0, 1..) => Exit::Fault,
+        (0, 0) => Exit::Done,
+    })
+}
+
+impl Report<'_> {
+    /// Such as "30 jobs: 27 ok, 1 timeout, 2 skipped".
+    fn tally(&self) -> String {
+        let count = |status| self.rows.iter().filter(|row| row.status == status).count();
+        let counts = Status::ALL
+            .into_iter()
+            .map(|status| (count(status), status));
+        let counts: Vec<_> = counts
+            .filter(|&(count, _)| count > 0)
+            .map(|(count, status)| format!("{count} {status}"))
+            .collect();
+        let colon = if counts.is_empty() { "" } else { ": " };
+        format!(
+            "{}{colon}{}",
+            plural(self.rows.len(), "job"),
+            counts.join(", ")
+        )
+    }
+
+    /// Says so if the rows are only a part of their campaign.
+    fn caveat(&self) -> Option<String> {
+        let all = self.record.as_ref()?.jobs.len();
+        let rows = self.rows.len();
+        (rows < all).then(|| {
+            format!("These are {rows} of the campaign's {all} jobs: a shard, or an unfinished run.")
+        })
+    }
+
+    fn summary(&self) -> String {
+        let mut text = String::new();
+        // Laws from a part of the seeds would only mislead.
+        let figures = if self.caveat().is_none() {
+            &self.figures[..]
+        } else {
+            &[]
+        };
+        for figure in figures.iter().filter(|figure| figure.is_primary) {
+            let law = |curve: &growth::Curve| {
+                Some(format!(
+                    "{} {}",
+                    curve.label(),
+                    curve.fit(Metric::Work)?.law(figure.symbol())
+                ))
+            };
+            let laws: Vec<_> = figure.curves.iter().filter_map(law).collect();
+            if !laws.is_empty() {
+                text += &format!("  {:<22} {}\n", figure.family, laws.join("; "));
+            }
+        }
+        if !text.is_empty() {
+            text.insert_str(
+                0,
+                "Work against places |P|, group order n and largest coefficient c:\n",
+            );
+        }
+        for (heading, alarms) in [
+            ("Disagreements", &self.disagreements),
+            ("Crashes", &self.crashes),
+        ] {
+            let line = |alarm: &Alarm| {
+                format!(
+                    "{}: {}\n    {}",
+                    alarm.subject,
+                    alarm.problem,
+                    alarm.commands.join("\n    ")
+                )
+            };
+            text += &list(heading, &alarms.iter().map(line).collect::<Vec<_>>(), 10);
+        }
+        text += &format!(
+            "{}; {}.\n",
+            self.tally(),
+            plural(self.disagreements.len(), "disagreement")
+        );
+        text + &self.caveat().map_or(String::new(), |caveat| caveat + "\n")
+    }
+}

@@ -1,0 +1,186 @@
+//! Which charts a report has, and what goes on them.
+
+use std::collections::BTreeMap;
+
+use anyhow::Result;
+use plotters::style::RGBColor;
+
+use super::Report;
+use super::chart::{Chart, Line, raised};
+use super::growth::{Curve, Figure, Metric};
+use super::scale::Scale;
+use crate::results::{Row, Table, grouped};
+use crate::units;
+
+/// SVG text by file name.
+pub type Plots = BTreeMap<String, String>;
+
+pub fn growth_file(figure: &Figure, metric: Metric) -> String {
+    format!("{}-{}-by-{}.svg", figure.family, metric.name(), figure.axis)
+}
+
+pub fn solved_file(table: Table) -> String {
+    format!("solved-{}", table.file().replace(".csv", ".svg"))
+}
+
+pub fn task(table: Table) -> &'static str {
+    match table {
+        Table::Zeros => "Enumerating zeros",
+        Table::Stability => "Deciding stability",
+    }
+}
+
+pub fn draw_all(report: &Report) -> Result<Plots> {
+    let mut plots = Plots::new();
+    for figure in &report.figures {
+        for &metric in figure.metrics() {
+            plots.insert(growth_file(figure, metric), growth(figure, metric).svg()?);
+        }
+    }
+    for (table, rows) in grouped(report.rows, |row| row.table) {
+        plots.insert(solved_file(table), solved(table, &rows).svg()?);
+    }
+    Ok(plots)
+}
+
+/// One hue for each method, told apart without colour vision too, and one shade for each setting.
+fn colour(method: &str, setting: usize) -> RGBColor {
+    let shades: [u32; 4] = match method {
+        "auto" => [0x00_9e73, 0x0b_4f3c, 0x6c_c24a, 0x5f_7a61],
+        "basis" => [0x00_72b2, 0x56_b4e9, 0x1b_2a6b, 0x8a_6fd1],
+        "paper" => [0xd5_5e00, 0xe6_9f00, 0x7f_2704, 0xcc_79a7],
+        _ => [0x66_6666; 4],
+    };
+    let [_, red, green, blue] = shades[setting % shades.len()].to_be_bytes();
+    RGBColor(red, green, blue)
+}
+
+fn growth(figure: &Figure, metric: Metric) -> Chart {
+    let points = || figure.curves.iter().flat_map(|curve| &curve.sizes);
+    let is_limited = |rows: &[&Row]| rows.iter().any(|row| row.status.is_limit());
+    let tried = points().filter(|(_, rows)| is_limited(rows) || rows.iter().any(|row| row.is_ok()));
+    let x = Scale::for_sizes(tried.map(|(size, _)| *size).collect(), units::count);
+    let costs: Vec<f64> = points()
+        .filter_map(|(_, rows)| metric.spread(rows))
+        .flatten()
+        .collect();
+    let mut y = Scale::log(&costs, metric.format());
+    let plain = y.clone();
+    let top = points()
+        .any(|(_, rows)| is_limited(rows))
+        .then(|| y.add_row("limit"));
+
+    let line = |curve: &Curve| {
+        let spreads: Vec<_> = curve
+            .sizes
+            .iter()
+            .filter_map(|(size, rows)| Some((*size, metric.spread(rows)?)))
+            .collect();
+        let edge = |part: usize| {
+            spreads
+                .iter()
+                .map(move |(size, spread)| (*size, spread[part]))
+        };
+        let fit = curve.fit(metric);
+        let dashed = fit.filter(|fit| fit.is_law()).into_iter().flat_map(|fit| {
+            let (from, to) = fit.range;
+            (0..=24)
+                .map(move |step| from * (to / from).powf(f64::from(step) / 24.0))
+                .map(move |size| (size, fit.at(size)))
+        });
+        Line {
+            label: curve.label(),
+            remark: fit.map_or(String::new(), |fit| {
+                let law = match fit.term(figure.symbol()) {
+                    Some((base, exponent)) => format!("~ {base}{}", raised(&exponent)),
+                    None => fit.law(figure.symbol()),
+                };
+                format!("{law}, {}", fit.quality())
+            }),
+            colour: colour(curve.method, curve.setting.1),
+            marker: Some(curve.setting.1),
+            points: edge(1).collect(),
+            band: if edge(0).eq(edge(2)) {
+                Vec::new()
+            } else {
+                edge(0).chain(edge(2).rev()).collect()
+            },
+            dashed: dashed.filter(|&(_, cost)| plain.contains(cost)).collect(),
+            crosses: curve
+                .sizes
+                .iter()
+                .filter(|(_, rows)| is_limited(rows))
+                .filter_map(|(size, _)| Some((*size, top?)))
+                .collect(),
+        }
+    };
+    Chart {
+        title: format!(
+            "{}: {}",
+            task(figure.table),
+            if metric == Metric::Zeros {
+                "count"
+            } else {
+                metric.name()
+            }
+        ),
+        caption: format!("{}: {}", figure.family, figure.caption),
+        x_name: format!("{} {}", figure.axis.name(), figure.symbol()),
+        x,
+        y,
+        lines: figure.curves.iter().map(line).collect(),
+    }
+}
+
+/// How many instances each method finishes within a given time for each.
+fn solved(table: Table, rows: &[&Row]) -> Chart {
+    // Counts compare only on the instances that every method was given.
+    let methods = grouped(rows, |row| row.method.as_str()).len();
+    let mut instances = grouped(rows.iter().copied(), |row| row.instance());
+    let is_shared = instances.iter().any(|(_, rows)| rows.len() == methods);
+    instances.retain(|(_, rows)| !is_shared || rows.len() == methods);
+    let mut by_method = grouped(instances.iter().flat_map(|(_, rows)| rows), |row| {
+        row.method.as_str()
+    });
+    by_method.sort_by_key(|(method, _)| *method);
+
+    let line = |(method, rows): &(&str, Vec<&&Row>)| {
+        let mut times: Vec<f64> = rows
+            .iter()
+            .filter(|row| row.is_ok())
+            .filter_map(|row| row.seconds)
+            .collect();
+        times.sort_by(f64::total_cmp);
+        let steps = times.iter().enumerate().step_by(times.len() / 400 + 1);
+        let steps =
+            steps.flat_map(|(before, &time)| [(time, before as f64), (time, before as f64 + 1.0)]);
+        Line {
+            label: (*method).to_owned(),
+            remark: format!("{} of {}", times.len(), rows.len()),
+            colour: colour(method, 0),
+            points: steps
+                .chain(times.last().map(|&time| (time, times.len() as f64)))
+                .collect(),
+            ..Line::default()
+        }
+    };
+    let lines: Vec<_> = by_method.iter().map(line).collect();
+    let times: Vec<_> = lines
+        .iter()
+        .flat_map(|line| &line.points)
+        .map(|point| point.0)
+        .collect();
+    Chart {
+        title: format!("{}: instances solved", task(table)),
+        caption: units::plural(instances.len(), "instance")
+            + if is_shared {
+                " given to every method"
+            } else {
+                ""
+            },
+        x_name: "time for one instance".to_owned(),
+        x: Scale::log(&times, units::seconds),
+        y: Scale::linear(&[0.0, instances.len() as f64], units::count),
+        lines,
+    }
+}

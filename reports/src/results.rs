@@ -1,0 +1,30 @@
+//! A result folder: rows in CSV files, and the record of the run that made them.
+
+mod crosscheck;
+mod folder;
+mod record;
+mod row;
+mod table;
+
+pub use crosscheck::{Alarm, crashes, disagreements};
+pub use folder::{Folder, replace_file};
+pub use record::Record;
+pub use row::{Axis, Check, Row, Status, Verdict, is_family_name};
+pub use table::{Table, read_rows, read_tables};
+
+/// Groups items by a key, in the order in which the keys first occur.
+pub fn grouped<T, K: Eq + std::hash::Hash + Clone>(
+    items: impl IntoIterator<Item = T>,
+    key: impl Fn(&T) -> K,
+) -> Vec<(K, Vec<T>)> {
+    let mut positions = std::collections::HashMap::new();
+    let mut groups: Vec<(K, Vec<T>)> = Vec::new();
+    for item in items {
+        let position = *positions.entry(key(&item)).or_insert_with_key(|key| {
+            groups.push((key.clone(), Vec::new()));
+            groups.len() - 1
+        });
+        groups[position].1.push(item);
+    }
+    groups
+}

@@ -1,0 +1,130 @@
+//! One job's row. The answer, what confirmed it, and how the job ended are separate fields.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::Table;
+
+/// The parameter along which a series grows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Axis {
+    Places,
+    Order,
+    #[serde(rename = "max_coefficient")]
+    Coefficient,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Status {
+    Ok,
+    Timeout,
+    Memory,
+    Crash,
+    #[default]
+    Skipped,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    Stable,
+    Unstable,
+    Undecided,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Check {
+    Replayed,
+    Planted,
+    Oracle,
+    Unchecked,
+    Disagrees,
+}
+
+/// People see the same words as the CSV files have.
+macro_rules! display_as_stored {
+    ($($name:ty),*) => {$(
+        impl fmt::Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                self.serialize(f)
+            }
+        }
+    )*};
+}
+display_as_stored!(Axis, Status, Verdict, Check);
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Row {
+    #[serde(skip)]
+    pub table: Table,
+    pub job: String,
+    pub family: String,
+    pub axis: Option<Axis>,
+    pub group: String,
+    pub order: Option<String>,
+    pub places: usize,
+    pub max_coefficient: Option<u64>,
+    pub seed: u64,
+    pub method: String,
+    pub status: Status,
+    pub zeros: Option<u64>,
+    pub verdict: Option<Verdict>,
+    pub expected: Option<Verdict>,
+    pub check: Option<Check>,
+    pub work: Option<u64>,
+    pub seconds: Option<f64>,
+    pub peak_bytes: Option<u64>,
+    #[serde(default)]
+    pub detail: String,
+    #[serde(default)]
+    pub command: String,
+}
+
+impl Status {
+    pub const ALL: [Self; 5] = [
+        Self::Ok,
+        Self::Timeout,
+        Self::Memory,
+        Self::Crash,
+        Self::Skipped,
+    ];
+
+    pub fn is_limit(self) -> bool {
+        matches!(self, Self::Timeout | Self::Memory)
+    }
+}
+
+impl Row {
+    /// The part of the key that all methods share.
+    pub fn instance(&self) -> &str {
+        self.job
+            .rsplit_once('/')
+            .map_or(&self.job, |(instance, _)| instance)
+    }
+
+    pub fn is_ok(&self) -> bool {
+        self.status == Status::Ok
+    }
+
+    /// The number of zeros or the verdict, if the job got that far.
+    pub fn answer(&self) -> Option<String> {
+        let zeros = self.zeros.map(|zeros| format!("{zeros} zeros"));
+        zeros
+            .or(self.verdict.map(|verdict| verdict.to_string()))
+            .filter(|_| self.is_ok())
+    }
+}
+
+/// A family's name starts each of its keys and names its plots, so it can be
+/// neither a spreadsheet formula nor a path.
+pub fn is_family_name(name: &str) -> bool {
+    name.starts_with(char::is_alphabetic)
+        && name.chars().count() <= 60
+        && name
+            .chars()
+            .all(|c| c.is_alphanumeric() || c == '-' || c == '_')
+}

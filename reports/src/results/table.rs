@@ -1,0 +1,173 @@
+//! Rows as CSV, one a line, so that an interrupted write spoils only the last.
+
+use std::fs;
+use std::io::ErrorKind;
+use std::path::Path;
+
+use anyhow::{Context, Result, anyhow, ensure};
+use serde_json::Value;
+
+use super::{Row, is_family_name};
+use crate::console::{clip, note};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Table {
+    #[default]
+    Zeros,
+    Stability,
+}
+
+impl Table {
+    pub const ALL: [Self; 2] = [Self::Zeros, Self::Stability];
+
+    pub fn file(self) -> &'static str {
+        match self {
+            Self::Zeros => "zeros.csv",
+            Self::Stability => "stability.csv",
+        }
+    }
+
+    fn columns(self) -> impl Iterator<Item = &'static str> {
+        let answer = match self {
+            Self::Zeros => "zeros",
+            Self::Stability => "verdict,expected,check",
+        };
+        let job = "job,family,axis,group,order,places,max_coefficient,seed,method,status";
+        [job, answer, "work,seconds,peak_bytes,detail,command"]
+            .into_iter()
+            .flat_map(|names| names.split(','))
+    }
+
+    pub fn header(self) -> String {
+        self.columns().collect::<Vec<_>>().join(",") + "\n"
+    }
+
+    /// The rows in `bytes`, which end with a complete line.
+    fn parse(self, bytes: &[u8]) -> Result<Vec<Row>> {
+        let mut reader = csv::Reader::from_reader(bytes);
+        let header = reader.headers()?.clone();
+        let missing = self
+            .columns()
+            .find(|&column| !header.iter().any(|name| name == column));
+        if let Some(column) = missing.filter(|_| !bytes.is_empty()) {
+            return Err(anyhow!(
+                "the header has no column `{column}`; it must be comma-separated UTF-8"
+            ));
+        }
+        let mut rows = Vec::new();
+        for record in reader.records() {
+            let record = record?;
+            let line = record.position().map_or(0, csv::Position::line);
+            let row: Row = record.deserialize(Some(&header)).map_err(|error| match error.kind() {
+                csv::ErrorKind::Deserialize { err, .. } => {
+                    let column = err.field().and_then(|field| header.get(usize::try_from(field).ok()?));
+                    let column = column.map_or(String::new(), |name| format!(", column `{name}`"));
+                    anyhow!("line {line}{column}: {}", err.kind())
+                }
+                _ => error.into(),
+            })?;
+            ensure!(
+                is_family_name(&row.family),
+                "line {line}: `{}` is no family name",
+                clip(&row.family)
+            );
+            ensure!(
+                row.seconds
+                    .is_none_or(|seconds| (0.0..1e12).contains(&seconds)),
+                "line {line}: `seconds` is no duration"
+            );
+            ensure!(
+                !row.is_ok() || row.answer().is_some(),
+                "line {line}: the status is `ok`, but there is no answer"
+            );
+            rows.push(Row { table: self, ..row });
+        }
+        Ok(rows)
+    }
+}
+
+impl Row {
+    pub fn line(&self) -> Result<Vec<u8>> {
+        let fields = serde_json::to_value(self)?;
+        let mut writer = csv::WriterBuilder::new()
+            .buffer_capacity(512)
+            .from_writer(Vec::new());
+        writer.write_record(self.table.columns().map(|column| match &fields[column] {
+            Value::Null => String::new(),
+            Value::String(text) => text.replace(char::is_control, " "),
+            // JSON would write a short time with an exponent.
+            Value::Number(number) if number.is_f64() => {
+                format!("{:.9}", number.as_f64().unwrap_or_default())
+            }
+            other => other.to_string(),
+        }))?;
+        Ok(writer.into_inner()?)
+    }
+}
+
+/// The rows of both tables, or `None` if the folder has neither.
+pub fn read_tables(folder: &Path) -> Result<Option<Vec<Row>>> {
+    let mut rows = None;
+    for table in Table::ALL {
+        let path = folder.join(table.file());
+        let bytes = match fs::read(&path) {
+            Err(error) if error.kind() == ErrorKind::NotFound => continue,
+            read => read.with_context(|| format!("cannot read {}", path.display()))?,
+        };
+        let complete = bytes
+            .iter()
+            .rposition(|&byte| byte == b'\n')
+            .map_or(0, |end| end + 1);
+        let parsed = table.parse(&bytes[..complete]);
+        let parsed =
+            parsed.map_err(|error| anyhow!("{}: {}", path.display(), clip(&error.to_string())))?;
+        rows.get_or_insert_with(Vec::new).extend(parsed);
+        if complete < bytes.len() {
+            note(&format!(
+                "{}: leaving out the last line, which is unfinished",
+                path.display()
+            ));
+        }
+    }
+    Ok(rows)
+}
+
+/// The rows of a result folder, in which no job may occur twice.
+pub fn read_rows(folder: &Path) -> Result<Vec<Row>> {
+    let name = folder.display();
+    let rows = read_tables(folder)?;
+    let rows = rows.with_context(|| {
+        format!("{name} is no result folder: it has no zeros.csv and no stability.csv")
+    })?;
+    let mut seen = std::collections::HashSet::new();
+    for row in &rows {
+        ensure!(
+            seen.insert(&row.job),
+            "{name} has the job {} twice",
+            clip(&row.job)
+        );
+    }
+    Ok(rows)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::results::Status;
+
+    #[test]
+    fn a_row_survives_the_round_trip_in_plain_numbers() {
+        let row = Row {
+            job: "a/\"x\", y/basis".into(),
+            family: "a".into(),
+            order: Some("1".repeat(100)),
+            status: Status::Ok,
+            zeros: Some(u64::MAX),
+            seconds: Some(2.5e-7),
+            ..Row::default()
+        };
+        let text = Table::Zeros.header() + str::from_utf8(&row.line().unwrap()).unwrap();
+        assert!(text.contains(",0.000000250,"), "{text}");
+        assert_eq!(Table::Zeros.parse(text.as_bytes()).unwrap(), [row]);
+    }
+}

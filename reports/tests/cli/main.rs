@@ -1,0 +1,158 @@
+//! The `reports` command, run as a user runs it.
+
+mod campaigns;
+mod diff;
+mod folders;
+#[cfg(target_os = "linux")]
+mod processes;
+mod render;
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::PathBuf;
+use std::process::Command;
+
+use tempfile::TempDir;
+
+/// Limited by work, so that its rows are the same everywhere. `paper` reaches the limit.
+const SMALL: &str = r#"format = 1
+limits.work = 20000
+
+[[zeros]]
+family = "residues"
+coefficients = "all"
+groups = "Z/2..9"
+methods = ["basis", "paper"]
+
+[[stability]]
+family = "nets"
+want = "unstable"
+groups = "Z/5"
+places = "3..4"
+seeds = "0..1"
+methods = ["auto", "basis"]
+"#;
+
+const MUTEX: &str = "places idle busy\ntransition enter\ntake idle: 1\nput busy: 1\n\
+    equation kept: idle + busy = 1\nequation even: idle - busy = 0\n";
+
+type Row = BTreeMap<String, String>;
+
+/// An empty working directory with `small.toml` in it.
+struct Desk(TempDir);
+
+struct Ran {
+    stdout: String,
+    stderr: String,
+}
+
+impl Desk {
+    fn new() -> Self {
+        let desk = Self(TempDir::new().unwrap());
+        desk.write("small.toml", SMALL);
+        desk
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), content).unwrap();
+    }
+
+    fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_reports"));
+        command
+            .args(arguments.split(' '))
+            .current_dir(self.0.path());
+        command
+    }
+
+    #[track_caller]
+    fn run(&self, arguments: &str, code: i32) -> Ran {
+        let output = self.command(arguments).output().unwrap();
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        assert_eq!(
+            output.status.code(),
+            Some(code),
+            "{arguments}\n{stdout}{stderr}"
+        );
+        Ran { stdout, stderr }
+    }
+
+    fn rows(&self, folder: &str) -> Vec<Row> {
+        let read = |file| {
+            csv::Reader::from_path(self.path(folder).join(file))
+                .unwrap()
+                .into_deserialize()
+        };
+        ["zeros.csv", "stability.csv"]
+            .into_iter()
+            .flat_map(read)
+            .map(Result::unwrap)
+            .collect()
+    }
+
+    /// The rows without what differs from run to run.
+    fn answers(&self, folder: &str) -> Vec<Row> {
+        let mut rows = self.rows(folder);
+        for row in &mut rows {
+            row.retain(|column, _| column != "seconds" && column != "peak_bytes");
+        }
+        rows
+    }
+
+    /// Writes a folder by hand. Each row is `places,method,status,ANSWER,work,seconds`.
+    fn forge(&self, folder: &str, file: &str, rows: &[&str]) {
+        let answer = if file == "zeros.csv" {
+            "zeros"
+        } else {
+            "verdict,expected,check"
+        };
+        let mut text = format!(
+            "job,family,axis,group,order,max_coefficient,seed,places,method,status,{answer},work,seconds,peak_bytes,detail,command\n"
+        );
+        for row in rows {
+            let fields: Vec<_> = row.split(',').collect();
+            let (places, method) = (fields[0], fields[1]);
+            text += &format!("f/p{places}/{method},f,places,Z,,3,0,{row},0,,again <{method}>\n");
+        }
+        self.write(&format!("{folder}/{file}"), text);
+    }
+}
+
+#[track_caller]
+fn assert_has(text: &str, part: &str) {
+    assert!(text.contains(part), "no {part:?} in:\n{text}");
+}
+
+#[test]
+fn version_help_and_completions() {
+    let desk = Desk::new();
+    assert_has(&desk.run("--version", 0).stdout, env!("CARGO_PKG_VERSION"));
+    for command in [
+        "--help",
+        "run --help",
+        "merge --help",
+        "diff --help",
+        "render --help",
+    ] {
+        assert_has(&desk.run(command, 0).stdout, "Example");
+    }
+    assert_has(&desk.run("completions bash", 0).stdout, "--shard");
+    for usage in [
+        "run --shard 0/2",
+        "run --shard 3/2",
+        "run --shard 1",
+        "run --jobs 0",
+    ] {
+        assert_has(&desk.run(usage, 2).stderr, "invalid value");
+    }
+}
