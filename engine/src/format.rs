@@ -7,7 +7,7 @@ mod error;
 mod pnml;
 mod smtlib;
 
-pub(crate) use apn::quoted;
+pub use apn::quoted;
 pub use decode::{decode, read_bounded};
 pub use error::ReadError;
 pub(crate) use error::clip;

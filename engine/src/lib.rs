@@ -50,7 +50,10 @@ mod unify;
 mod zeros;
 
 pub use error::Error;
-pub use format::{ReadError, SmtEncoding, decode, read_bounded};
+pub use format::{ReadError, SmtEncoding};
+// For the other crates of this workspace; not part of the stable interface.
+#[doc(hidden)]
+pub use format::{decode, quoted, read_bounded};
 pub use group::Group;
 pub use model::{Equation, Model, Notation, Step, Term, Tokens, Transition};
 pub use num_bigint::BigInt;

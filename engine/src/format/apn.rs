@@ -6,4 +6,4 @@ mod printer;
 mod reader;
 mod sum;
 
-pub(crate) use printer::quoted;
+pub use printer::quoted;

@@ -83,7 +83,10 @@ impl Chart {
         let mut svg = String::new();
         self.draw(&SVGBackend::with_string(&mut svg, (WIDTH, height)).into_drawing_area())?;
         let size = |scale| format!("width=\"{}\" height=\"{}\"", WIDTH / scale, height / scale);
-        Ok(svg.replacen(&size(1), &size(2), 1).replace(RAISE, "<tspan dy=\"-9\" font-size=\"80%\">").replace(LOWER, "</tspan><tspan dy=\"9\">\u{200a}</tspan>"))
+        Ok(svg
+            .replacen(&size(1), &size(2), 1)
+            .replace(RAISE, "<tspan dy=\"-9\" font-size=\"80%\">")
+            .replace(LOWER, "</tspan><tspan dy=\"9\">\u{200a}</tspan>"))
     }
 
     fn draw(self, root: &DrawingArea<SVGBackend<'_>, plotters::coord::Shift>) -> Result<()> {

@@ -47,23 +47,39 @@ impl Scale {
         sizes.sort_by(f64::total_cmp);
         sizes.dedup();
         match sizes[..] {
-            [low, .., high] if high >= 8.0 * low && sizes[sizes.len() / 2] < 0.4 * high => Self::log(&sizes, format),
+            [low, .., high] if high >= 8.0 * low && sizes[sizes.len() / 2] < 0.4 * high => {
+                Self::log(&sizes, format)
+            }
             _ => Self::linear(&sizes, format),
         }
     }
 
     /// Logarithmic, over a decade or more. If a value is 0, a tick below the others is named so.
     pub fn log(values: &[f64], format: fn(f64) -> String) -> Self {
-        let logs = values.iter().filter(|&&value| value > 0.0).map(|value| value.log10());
+        let logs = values
+            .iter()
+            .filter(|&&value| value > 0.0)
+            .map(|value| value.log10());
         let (least, most) = extremes(logs).unwrap_or((0.0, 0.0));
         let step = ((most - least.floor()) / 7.0).ceil().max(1.0);
-        let factors: &[f64] = if most - least < 2.5 { &[1.0, 2.0, 5.0] } else { &[1.0] };
+        let factors: &[f64] = if most - least < 2.5 {
+            &[1.0, 2.0, 5.0]
+        } else {
+            &[1.0]
+        };
         let decades = (0..9).map(|number| 10f64.powf(least.floor() + step * f64::from(number)));
-        let ticks: Vec<_> = decades.flat_map(|decade| factors.iter().map(move |factor| factor * decade)).collect();
-        let first = ticks.iter().rposition(|tick| tick.log10() <= least + 1e-9).unwrap_or(0);
+        let ticks: Vec<_> = decades
+            .flat_map(|decade| factors.iter().map(move |factor| factor * decade))
+            .collect();
+        let first = ticks
+            .iter()
+            .rposition(|tick| tick.log10() <= least + 1e-9)
+            .unwrap_or(0);
         let mut low = ticks[first].log10();
         let high = most.max(low + 1.0);
-        let ticks = ticks[first..].iter().filter(|tick| tick.log10() <= high + 1e-9);
+        let ticks = ticks[first..]
+            .iter()
+            .filter(|tick| tick.log10() <= high + 1e-9);
         let mut ticks: Vec<_> = ticks.map(|&tick| (tick, format(tick))).collect();
         if values.contains(&0.0) {
             low -= 0.12 * (high - low);

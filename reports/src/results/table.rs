@@ -58,14 +58,20 @@ impl Table {
         for record in reader.records() {
             let record = record?;
             let line = record.position().map_or(0, csv::Position::line);
-            let row: Row = record.deserialize(Some(&header)).map_err(|error| match error.kind() {
-                csv::ErrorKind::Deserialize { err, .. } => {
-                    let column = err.field().and_then(|field| header.get(usize::try_from(field).ok()?));
-                    let column = column.map_or(String::new(), |name| format!(", column `{name}`"));
-                    anyhow!("line {line}{column}: {}", err.kind())
-                }
-                _ => error.into(),
-            })?;
+            let row: Row =
+                record
+                    .deserialize(Some(&header))
+                    .map_err(|error| match error.kind() {
+                        csv::ErrorKind::Deserialize { err, .. } => {
+                            let column = err
+                                .field()
+                                .and_then(|field| header.get(usize::try_from(field).ok()?));
+                            let column =
+                                column.map_or(String::new(), |name| format!(", column `{name}`"));
+                            anyhow!("line {line}{column}: {}", err.kind())
+                        }
+                        _ => error.into(),
+                    })?;
             ensure!(
                 is_family_name(&row.family),
                 "line {line}: `{}` is no family name",

@@ -57,7 +57,7 @@ pub fn limit_memory(bytes: u64) {
         .expect("the limit is above what is in use");
 }
 
-pub fn measure(job: &Job, equation: Equation<'_>) -> Result<(Outcome, Option<Decision>)> {
+pub fn measure<'m>(job: &Job, equation: Equation<'m>) -> Result<(Outcome, Option<Decision<'m>>)> {
     let mut options = Options::new()
         .threads(1)
         .timeout(Duration::from_secs_f64(job.limits.seconds));

@@ -11,7 +11,8 @@ use crate::group::Element;
 use crate::model::{Equation, Model, Tokens};
 
 /// A name as the format writes it.
-pub(crate) fn quoted(name: &str) -> Cow<'_, str> {
+#[doc(hidden)]
+pub fn quoted(name: &str) -> Cow<'_, str> {
     if name.chars().all(is_name_character) && !name.bytes().all(|b| b.is_ascii_digit()) {
         return name.into();
     }

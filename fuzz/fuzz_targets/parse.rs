@@ -1,0 +1,5 @@
+#![no_main]
+
+use apn_oracle::testing::{Target, fuzz};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| fuzz(Target::Parse, bytes));

@@ -1,0 +1,44 @@
+//! Checks the verdicts of `apn-engine` against the definitions.
+//!
+//! The semantics and the searches here read a model as plain data. They share no substitution,
+//! firing, arithmetic, unification or zeros with the engine.
+//!
+//! ```
+//! use apn_engine::{Method, Model, Options};
+//! use apn_oracle::{Confirmation, confirm};
+//!
+//! let model = Model::parse("places A\ntransition t\n put A: 1\nequation empty: A = 0")?;
+//! let equation = model.equations().next().unwrap();
+//! let decision = equation.stability(Method::Auto, &Options::new())?;
+//! assert_eq!(confirm(equation, decision.stability()), Confirmation::Replayed);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod brute_force;
+mod by_value;
+mod confirm;
+mod element;
+#[allow(missing_docs, reason = "exported for tests alone")]
+mod finding;
+mod ground;
+mod literal;
+#[allow(missing_docs, reason = "exported for tests alone")]
+mod mix;
+#[allow(missing_docs, reason = "exported for tests alone")]
+mod regression;
+mod semantics;
+mod shrink;
+#[allow(missing_docs, reason = "exported for tests alone")]
+mod targets;
+
+pub use confirm::{Confirmation, confirm};
+
+/// What the fuzz targets and the tests build on. Not part of the stable interface.
+#[doc(hidden)]
+pub mod testing {
+    pub use crate::finding::Finding;
+    pub use crate::mix::Mix;
+    pub use crate::regression::Case;
+    pub use crate::shrink::shrink;
+    pub use crate::targets::{Target, fuzz};
+}

@@ -1,0 +1,133 @@
+//! The fuzz targets. Each turns bytes into a comparison, here and under `cargo test` alike.
+
+mod knobs;
+mod metamorphic;
+mod minsky;
+mod readers;
+mod stability;
+mod validity;
+mod zeros;
+
+use std::str::FromStr;
+use std::sync::Mutex;
+
+use apn_engine::Model;
+use apn_generators::Want;
+use apn_generators::testing::{Dice, Draft, Sample};
+
+use crate::finding::Finding;
+use crate::mix::Mix;
+use crate::regression::Case;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Target {
+    StabilityOracle,
+    ZerosOracle,
+    Metamorphic,
+    ValidityOracle,
+    MinskyLockstep,
+    Parse,
+    Pnml,
+    Dimacs,
+}
+
+impl Target {
+    const NAMES: [(Self, &str); 8] = [
+        (Self::StabilityOracle, "stability_oracle"),
+        (Self::ZerosOracle, "zeros_oracle"),
+        (Self::Metamorphic, "metamorphic"),
+        (Self::ValidityOracle, "validity_oracle"),
+        (Self::MinskyLockstep, "minsky_lockstep"),
+        (Self::Parse, "parse"),
+        (Self::Pnml, "pnml"),
+        (Self::Dimacs, "dimacs"),
+    ];
+
+    pub fn name(self) -> &'static str {
+        Self::NAMES[self as usize].1
+    }
+
+    /// The model that the bytes stand for, if this target is about one.
+    pub fn case(self, bytes: &[u8]) -> Option<Case> {
+        let dice = &mut Dice::from_bytes(bytes);
+        let planted = |sample: Sample| {
+            (
+                sample.draft,
+                sample.planted.map(|want| want != Want::Unstable),
+            )
+        };
+        let (draft, expected) = match self {
+            Self::StabilityOracle => planted(Sample::small(dice)),
+            Self::Metamorphic => planted(Sample::large(dice)),
+            Self::ValidityOracle => (Sample::small(dice).draft, None),
+            Self::ZerosOracle => (Sample::zeros(dice), None),
+            _ => return None,
+        };
+        let draft = Draft {
+            comments: Vec::new(),
+            ..draft
+        };
+        Some(Case {
+            target: self,
+            knobs: dice.fair(),
+            draft,
+            expected,
+        })
+    }
+
+    /// The error shows the input as text.
+    pub fn run(self, bytes: &[u8], mix: &mut Mix) -> Result<(), String> {
+        mix.note("inputs");
+        match self {
+            Self::MinskyLockstep => minsky::check(bytes, mix),
+            Self::Parse => readers::check_apn(bytes, mix),
+            Self::Pnml => readers::check_pnml(bytes, mix),
+            Self::Dimacs => readers::check_dimacs(bytes, mix),
+            _ => {
+                let case = self
+                    .case(bytes)
+                    .expect("the other targets are about a model");
+                case.check(mix)
+                    .map_err(|finding| format!("{finding}\n\n{case}"))
+            }
+        }
+    }
+
+    pub(crate) fn compare(self, case: &Case, mix: &mut Mix) -> Result<(), Finding> {
+        match self {
+            Self::ZerosOracle => zeros::check(case, mix),
+            Self::Metamorphic => metamorphic::check(case, mix),
+            Self::ValidityOracle => validity::check(case, mix),
+            _ => stability::check(case, mix),
+        }
+    }
+}
+
+impl FromStr for Target {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        let known = Self::NAMES.iter().find(|entry| entry.1 == name);
+        known
+            .map(|entry| entry.0)
+            .ok_or_else(|| format!("there is no target `{name}`"))
+    }
+}
+
+fn read(draft: &Draft) -> Result<Model, Finding> {
+    Model::parse(&draft.to_string())
+        .map_err(|error| Finding::new("a valid model is refused", error))
+}
+
+/// The body of a libFuzzer target. It prints the mix now and then, and panics on a finding.
+pub fn fuzz(target: Target, bytes: &[u8]) {
+    static MIX: Mutex<Mix> = Mutex::new(Mix::new());
+    let mut mix = MIX.lock().expect("a finding ends the process");
+    if let Err(finding) = target.run(bytes, &mut mix) {
+        panic!("{finding}");
+    }
+    let inputs = mix.count("inputs");
+    if inputs >= 1024 && (inputs.is_power_of_two() || inputs.is_multiple_of(1 << 15)) {
+        eprintln!("{mix}");
+    }
+}

@@ -1,0 +1,34 @@
+//! Moves the engine's thresholds, so that small models reach every path.
+
+use apn_engine::Tuning;
+use apn_generators::testing::Dice;
+
+/// Every fast path off.
+pub fn plain() -> Tuning {
+    Tuning {
+        index_leaf: usize::MAX,
+        dead_ends: u64::MAX,
+        semigroup_nodes: u64::MAX,
+        machine_bits: 0,
+        ..Tuning::default()
+    }
+}
+
+pub fn random(dice: &mut Dice<'_>) -> Tuning {
+    let usual = Tuning::default();
+    let bitset_always = *dice.pick(&[0, 0, usual.bitset_always, usual.bitset_never]);
+    Tuning {
+        index_leaf: *dice.pick(&[1, 1, 2, usual.index_leaf]),
+        dead_ends: *dice.pick(&[0, 0, 0, 1, usual.dead_ends]),
+        positions: *dice.pick(&[0, 1, 3, usual.positions, usual.positions, usual.positions]),
+        semigroup_nodes: *dice.pick(&[0, 2, usual.semigroup_nodes]),
+        bitset_always,
+        bitset_never: *dice.pick(&[bitset_always, usual.bitset_never]),
+        completion_patience: *dice.pick(&[0, 64, usual.completion_patience]),
+        nogoods: *dice.pick(&[0, 1, usual.nogoods, usual.nogoods]),
+        machine_bits: *dice.pick(&[0, 3, usual.machine_bits, usual.machine_bits]),
+        parallel_work: *dice.pick(&[0, 8, usual.parallel_work]),
+        parallel_pairs: *dice.pick(&[1, usual.parallel_pairs]),
+        batch: *dice.pick(&[1, 3, usual.batch]),
+    }
+}

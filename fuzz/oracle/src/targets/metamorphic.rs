@@ -1,0 +1,196 @@
+//! `metamorphic`: changes that cannot move the verdict, on models too large to search.
+
+use apn_engine::{BigInt, Method, Options};
+use apn_generators::testing::{Copier, Dice, Draft, Term};
+
+use super::stability::{Verdict, check_expectation, decide};
+use super::{knobs, read};
+use crate::finding::{Finding, ensure};
+use crate::mix::Mix;
+use crate::regression::Case;
+use crate::semantics::Net;
+
+type Change = fn(&mut Draft, &mut Dice<'_>);
+
+const CHANGES: [(&str, Change); 6] = [
+    ("renaming", rename),
+    ("reordering", reorder),
+    ("scaling by a unit", scale),
+    ("enlarging the numbers", enlarge),
+    ("wrapping in a context", wrap),
+    ("adding unused places", add_places),
+];
+
+pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
+    let dice = &mut Dice::seeded(case.knobs);
+    let before = verdict(&case.draft, Options::new())?;
+    let (mut draft, mut made) = (case.draft.clone(), Vec::new());
+    for _ in 0..2 {
+        for (name, change) in CHANGES {
+            if dice.one_in(3) {
+                change(&mut draft, dice);
+                made.push(name);
+            }
+        }
+        let after = verdict(&draft, Options::new().tuning(knobs::random(dice)))?;
+        ensure(
+            after == before,
+            "a harmless change moves the verdict",
+            || {
+                format!(
+                    "{before:?} becomes {after:?} after {}:\n{draft}",
+                    made.join(", ")
+                )
+            },
+        )?;
+    }
+    check_expectation(case, before, mix)
+}
+
+fn verdict(draft: &Draft, options: Options) -> Result<Verdict, Finding> {
+    let model = read(draft)?;
+    let equation = model.equations().next().expect("a case has an equation");
+    let copy = Copier::new(&model)
+        .draft()
+        .expect("a draft's terms are small");
+    let mut net = Net::new(&copy, &copy.equations[0]).ok();
+    Ok(decide(equation, Method::Auto, options, net.as_mut())?
+        .expect("auto gives a verdict or a finding"))
+}
+
+fn permutation(dice: &mut Dice<'_>, length: usize) -> Vec<usize> {
+    let mut images: Vec<usize> = (0..length).collect();
+    dice.shuffle(&mut images);
+    images
+}
+
+fn rename(draft: &mut Draft, dice: &mut Dice<'_>) {
+    let symbols = draft.signature.iter_mut().map(|symbol| &mut symbol.0);
+    let transitions = draft
+        .transitions
+        .iter_mut()
+        .map(|transition| &mut transition.name);
+    for (number, name) in symbols
+        .chain(&mut draft.places)
+        .chain(transitions)
+        .enumerate()
+    {
+        *name = format!(
+            "{}{number}",
+            dice.pick(&["n", "Ω", "a b", "take", "\"#", "0", "_'"])
+        );
+        name.push('_');
+    }
+    for transition in &mut draft.transitions {
+        let images = permutation(dice, transition.variables());
+        for arc in transition.arcs_mut() {
+            arc.term = arc
+                .term
+                .substitute(&mut |variable| Term::Variable(images[variable]));
+        }
+    }
+}
+
+fn reorder(draft: &mut Draft, dice: &mut Dice<'_>) {
+    let images = permutation(dice, draft.places.len());
+    draft
+        .monomials_mut()
+        .for_each(|monomial| monomial.place = images[monomial.place]);
+    let equation = &mut draft.equations[0];
+    equation
+        .left
+        .iter_mut()
+        .for_each(|summand| summand.place = images[summand.place]);
+    dice.shuffle(&mut equation.left);
+    dice.shuffle(&mut equation.right);
+    dice.shuffle(&mut draft.transitions);
+    for transition in &mut draft.transitions {
+        dice.shuffle(&mut transition.takes);
+        dice.shuffle(&mut transition.puts);
+    }
+    let (images, old) = (
+        permutation(dice, draft.signature.len()),
+        draft.signature.clone(),
+    );
+    old.into_iter()
+        .zip(&images)
+        .for_each(|(symbol, &image)| draft.signature[image] = symbol);
+    draft
+        .terms_mut()
+        .for_each(|term| term.rename_symbols(&|symbol| images[symbol]));
+}
+
+fn multiply(draft: &mut Draft, factor: usize, by: &BigInt) {
+    let equation = &mut draft.equations[0];
+    let left = equation
+        .left
+        .iter_mut()
+        .map(|summand| &mut summand.coefficient);
+    let right = equation.right.iter_mut().map(|monomial| &mut monomial.0);
+    left.chain(right)
+        .for_each(|coefficient| coefficient[factor] *= by);
+}
+
+fn scale(draft: &mut Draft, dice: &mut Dice<'_>) {
+    let factor = dice.below(draft.equations[0].moduli.len());
+    // A prime is a unit unless it divides the modulus, as all do for Z.
+    let prime = BigInt::from(*dice.pick(&[2, 3, 5, 7, 11]));
+    let divides = &draft.equations[0].moduli[factor] % &prime == BigInt::ZERO;
+    multiply(
+        draft,
+        factor,
+        &if divides { BigInt::from(-1) } else { prime },
+    );
+}
+
+/// Z embeds in Z, and Z/n in Z/kn, by multiplication with k.
+fn enlarge(draft: &mut Draft, dice: &mut Dice<'_>) {
+    let factor = dice.below(draft.equations[0].moduli.len());
+    let by = (BigInt::ONE << *dice.pick(&[1, 31, 32, 60, 63, 64, 130])) + dice.below(2);
+    draft.equations[0].moduli[factor] *= &by;
+    multiply(draft, factor, &by);
+}
+
+/// A new symbol would be a new token too, so the context is made of those there are.
+fn wrap(draft: &mut Draft, dice: &mut Dice<'_>) {
+    let symbol = dice.below(draft.signature.len());
+    let constant = draft
+        .signature
+        .iter()
+        .position(|symbol| symbol.1 == 0)
+        .expect("there is a constant");
+    let argument = |number| {
+        if number == 0 || dice.one_in(2) {
+            Term::HOLE
+        } else {
+            Term::Apply(constant, Vec::new())
+        }
+    };
+    let context = Term::Apply(
+        symbol,
+        (0..draft.signature[symbol].1).map(argument).collect(),
+    );
+    if context.variables() > 0 {
+        let equation = &mut draft.equations[0];
+        let left = equation.left.iter_mut().map(|summand| &mut summand.term);
+        left.chain(equation.right.iter_mut().map(|monomial| &mut monomial.1))
+            .for_each(|term| *term = context.fill(term));
+    }
+}
+
+fn add_places(draft: &mut Draft, dice: &mut Dice<'_>) {
+    for _ in 0..dice.between(1, 3) {
+        let at = dice.below(draft.places.len() + 1);
+        draft
+            .places
+            .insert(at, format!("Unused{}", draft.places.len()));
+        let shift = |place: &mut usize| *place += usize::from(*place >= at);
+        draft
+            .monomials_mut()
+            .for_each(|monomial| shift(&mut monomial.place));
+        draft.equations[0]
+            .left
+            .iter_mut()
+            .for_each(|summand| shift(&mut summand.place));
+    }
+}

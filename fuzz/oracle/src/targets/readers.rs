@@ -1,0 +1,203 @@
+//! `parse`, `pnml` and `dimacs`: any bytes give a result or a clean error, and a result is stable
+//! under printing and reading again.
+//!
+//! Each input is read as it is, and also as edits to a well-formed document, which gets past the
+//! first line without a corpus.
+
+use apn_engine::{Method, Model, Options, SmtEncoding, Stability};
+use apn_generators::Cnf;
+use apn_generators::testing::{Dice, Sample};
+
+use crate::mix::Mix;
+
+const APN_WORDS: &str = "signature |places |transition |take |put |initial |equation | over |Z|Z/|^2| x |(|)|,|:|*|+|-|=|@|\\\n|\r\n|\"|#|0|18446744073709551616|X|a|−|·|ℤ|\u{a0}|'|\\u{a}";
+const PNML_WORDS: &str = "<page id='g'>|</page>|<place id='q'/>|<transition id='u'/>|<arc source='u' target='p'/>|<referencePlace id='r' ref='r'/>|<type value='inhibitor'/>|<text>|</text>|<value>Default,1</value>|<capacity>1</capacity>|<place idref='p'/>|<inputArc source='p' target='t' inscription='2'/>|&amp;|&#10;|&x;|<![CDATA[3]]>|<!--|-->|<!DOCTYPE a>|-|18446744073709551616|'|\"|<|>|/";
+const DIMACS_WORDS: &str = "p cnf |c |%\n|0|\n|-| |1|\r|9223372036854775808|\t";
+const PNML: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
+<pnml><net id="n" type="http://www.pnml.org/version-2009/grammar/ptnet"><page id="top">
+<arc id="a" source="p" target="t"><inscription><text>2</text></inscription></arc>
+<place id="p"><name><text>in put</text></name><initialMarking><text>4</text></initialMarking></place>
+<page id="inner"><place id="o.1"/><referencePlace id="o" ref="o.1"/></page>
+<transition id="t"/><arc id="b" source="t" target="o"/>
+</page></net></pnml>"#;
+
+fn edited(document: &str, words: &str, dice: &mut Dice<'_>) -> Vec<u8> {
+    let (mut bytes, words) = (
+        document.as_bytes().to_vec(),
+        Vec::from_iter(words.split('|')),
+    );
+    for _ in 0..dice.between(0, 3) {
+        let mut start = dice.below(bytes.len() + 1);
+        if dice.one_in(2) {
+            // Whole words and elements fit best after the end of another.
+            start += bytes[start..]
+                .iter()
+                .position(|byte| b" >\n".contains(byte))
+                .map_or(0, |n| n + 1);
+        }
+        let end = bytes.len().min(start + *dice.pick(&[0, 0, 0, 1, 2, 9]));
+        let filling = match dice.below(6) {
+            0 => Vec::new(),
+            1 => vec![dice.below(256) as u8],
+            2 => bytes[dice.below(start + 1)..start].to_vec(),
+            _ => dice.pick(&words).as_bytes().to_vec(),
+        };
+        bytes.splice(start..end, filling);
+    }
+    bytes
+}
+
+fn check_both(
+    bytes: &[u8],
+    edited: &[u8],
+    mix: &mut Mix,
+    check: fn(&[u8]) -> Result<bool, String>,
+) -> Result<(), String> {
+    for (input, label) in [(bytes, "read as they are"), (edited, "read as edits")] {
+        if check(input)
+            .map_err(|problem| format!("{problem}\n\n{}", String::from_utf8_lossy(input)))?
+        {
+            mix.note(label);
+        }
+    }
+    Ok(())
+}
+
+fn refusal(message: &str) -> Result<bool, String> {
+    let clean = (10..2000).contains(&message.len())
+        && !message.contains(|c: char| c.is_control() && c != '\n');
+    if clean {
+        Ok(false)
+    } else {
+        Err(format!("the error is not clean: {message:?}"))
+    }
+}
+
+fn check_model(bytes: &[u8]) -> Result<bool, String> {
+    let model = match Model::read(bytes) {
+        Ok(model) => model,
+        Err(error) => return refusal(&error.to_string()),
+    };
+    let text = model.to_string();
+    let again = Model::read(text.as_bytes())
+        .map_err(|error| format!("the printed model is refused: {error}"))?;
+    if again.to_string() != text {
+        return Err(format!(
+            "printing and reading changes\n{text}\ninto\n{again}"
+        ));
+    }
+    let options = Options::new().max_work(2000).max_markings(8);
+    let verdicts = |model: &Model| -> Vec<Option<bool>> {
+        let stable =
+            |equation: apn_engine::Equation<'_>| match equation.stability(Method::Auto, &options) {
+                Ok(decision) => match decision.stability() {
+                    Stability::Undecided(_) => None,
+                    verdict => Some(matches!(verdict, Stability::Stable(_))),
+                },
+                Err(apn_engine::Error::Unsupported(_)) => None,
+                Err(fault) => panic!("{fault}\n{text}"),
+            };
+        model.equations().map(stable).collect()
+    };
+    if verdicts(&model)
+        .into_iter()
+        .zip(verdicts(&again))
+        .any(|(a, b)| a.zip(b).is_some_and(|(a, b)| a != b))
+    {
+        return Err("printing and reading changes a verdict".to_owned());
+    }
+    // The other consumers of a model must at least not panic.
+    std::hint::black_box((
+        model.explore(&options),
+        model.dot().to_string(),
+        model
+            .smtlib(SmtEncoding::Definition)
+            .map(|s| s.to_string())
+            .ok(),
+    ));
+    Ok(true)
+}
+
+pub fn check_apn(bytes: &[u8], mix: &mut Mix) -> Result<(), String> {
+    let dice = &mut Dice::from_bytes(bytes);
+    let document = Sample::small(&mut Dice::seeded(dice.number(1 << 16)))
+        .draft
+        .to_string();
+    check_both(bytes, &edited(&document, APN_WORDS, dice), mix, check_model)
+}
+
+pub fn check_pnml(bytes: &[u8], mix: &mut Mix) -> Result<(), String> {
+    let raw = [b"<pnml><net id='n'>", bytes, b"</net></pnml>"].concat();
+    check_both(
+        &raw,
+        &edited(PNML, PNML_WORDS, &mut Dice::from_bytes(bytes)),
+        mix,
+        check_model,
+    )
+}
+
+/// Whether the formula is read, and if so whether its net is unstable, within some work.
+fn reduce(bytes: &[u8]) -> Result<(bool, Option<bool>), String> {
+    let text = match Cnf::read(bytes) {
+        Ok(formula) => formula.reduce(),
+        Err(error) => return Ok((refusal(&error.to_string())?, None)),
+    };
+    if text.len() > 20_000 {
+        return Ok((true, None));
+    }
+    let model =
+        Model::parse(&text).map_err(|error| format!("the reduction is refused: {error}"))?;
+    let equation = model
+        .equations()
+        .next()
+        .ok_or("the reduction has no equation")?;
+    let decision = equation
+        .stability(Method::Auto, &Options::new().max_work(1_000_000))
+        .map_err(|e| e.to_string())?;
+    Ok(match decision.stability() {
+        Stability::Undecided(_) => (true, None),
+        verdict => (true, Some(matches!(verdict, Stability::Unstable(_)))),
+    })
+}
+
+pub fn check_dimacs(bytes: &[u8], mix: &mut Mix) -> Result<(), String> {
+    let dice = &mut Dice::from_bytes(bytes);
+    let variables = dice.between(1, 7);
+    let count = dice.below(4 * variables);
+    let mut clause = |_| -> Vec<(usize, bool)> {
+        (0..*dice.pick(&[1, 2, 2, 3, 3, 3, 3, 4]))
+            .map(|_| (dice.between(1, variables), dice.one_in(2)))
+            .collect()
+    };
+    let clauses: Vec<Vec<(usize, bool)>> = (0..count).map(&mut clause).collect();
+    let mut document = format!("c sample\np cnf {variables}  {count}\n");
+    for clause in &clauses {
+        document.extend(clause.iter().map(|&(variable, positive)| {
+            format!("{}{variable} ", if positive { "" } else { "-" })
+        }));
+        document.push_str("0\n");
+    }
+    let satisfies = |bits: usize| {
+        clauses.iter().all(|c| {
+            c.iter()
+                .any(|&(v, positive)| (bits >> (v - 1) & 1 == 1) == positive)
+        })
+    };
+    let satisfiable = (0..1 << variables).any(satisfies);
+    mix.note(if satisfiable {
+        "satisfiable"
+    } else {
+        "unsatisfiable"
+    });
+    if reduce(document.as_bytes())?.1 != Some(satisfiable) {
+        return Err(format!(
+            "the reduction disagrees with the truth table\n\n{document}"
+        ));
+    }
+    check_both(
+        bytes,
+        &edited(&document, DIMACS_WORDS, dice),
+        mix,
+        |bytes| Ok(reduce(bytes)?.0),
+    )
+}

@@ -1,0 +1,152 @@
+//! `zeros_oracle`: both enumerations against brute force, and each path against the others.
+
+use std::collections::BTreeSet;
+use std::ops::ControlFlow;
+
+use apn_engine::{Options, ZeroMethod, Zeros};
+use apn_generators::testing::Dice;
+
+use super::{knobs, read};
+use crate::brute_force::{BruteForce, Counts, is_sum_of};
+use crate::finding::{Finding, ensure};
+use crate::mix::Mix;
+use crate::regression::Case;
+use crate::semantics::Net;
+
+/// Far more than any sample's basis needs, by any path.
+const PLENTY: u64 = 200_000_000;
+const BUDGET: u64 = 4_000;
+
+/// The zeros in their order with the work done, unless a limit came first.
+fn list(
+    zeros: Zeros<'_>,
+    places: usize,
+    options: &Options,
+) -> Result<Option<(Vec<Counts>, u64)>, Finding> {
+    let (mut listed, mut well_formed) = (Vec::new(), true);
+    let end = zeros.for_each(options, |zero| {
+        let mut counts = vec![0; places];
+        for (place, count) in zero {
+            counts[*place] = i128::try_from(count).unwrap_or_default();
+        }
+        well_formed &=
+            zero.is_sorted_by(|a, b| a.0 < b.0) && zero.iter().all(|entry| counts[entry.0] > 0);
+        listed.push(counts);
+        ControlFlow::Continue(())
+    });
+    ensure(
+        well_formed && end.zeros() == listed.len() as u64,
+        "a zero is malformed",
+        || format!("{listed:?}"),
+    )?;
+    Ok(end.limit().is_none().then_some((listed, end.work())))
+}
+
+fn same_set(
+    listed: &[Counts],
+    expected: &BTreeSet<Counts>,
+    kind: &'static str,
+) -> Result<(), Finding> {
+    let set: BTreeSet<Counts> = listed.iter().cloned().collect();
+    ensure(set.len() == listed.len(), "a zero comes twice", || {
+        format!("{listed:?}")
+    })?;
+    ensure(set == *expected, kind, || {
+        format!(
+            "surplus {:?}, missing {:?}",
+            set.difference(expected).next(),
+            expected.difference(&set).next()
+        )
+    })
+}
+
+/// Counting and writing are paths of their own.
+fn check_forms(zeros: Zeros<'_>, listed: &[Counts], options: &Options) -> Result<(), Finding> {
+    let mut text = Vec::new();
+    let written = zeros
+        .write_csv(options, &mut text)
+        .expect("a vector takes all bytes");
+    let text = String::from_utf8_lossy(&text);
+    let row = |line: &str| {
+        line.split(',')
+            .map(|field| field.parse().unwrap_or(-1))
+            .collect::<Counts>()
+    };
+    let counts = [written.zeros(), zeros.count(options).zeros()];
+    let agree = text.lines().skip(1).map(row).eq(listed.iter().cloned())
+        && counts == [listed.len() as u64; 2];
+    ensure(agree, "counting, writing and listing differ", || {
+        format!("{counts:?} for {} listed", listed.len())
+    })
+}
+
+pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
+    let (model, dice) = (read(&case.draft)?, &mut Dice::seeded(case.knobs));
+    let equation = model.equations().next().expect("a case has an equation");
+    let Ok(mut net) = Net::new(&case.draft, &case.draft.equations[0]) else {
+        return Ok(());
+    };
+    let (brute_force, places) = (BruteForce::new(&mut net), case.draft.places.len());
+    let zeros = equation
+        .zeros(ZeroMethod::Basis)
+        .map_err(|error| Finding::new("the engine fails", error))?;
+    let complete = |options: &Options| {
+        list(zeros, places, options)?
+            .ok_or_else(|| Finding::new("a small enumeration does not end", ""))
+    };
+    let (basis, _) = complete(&Options::new().max_work(PLENTY))?;
+    let expected = brute_force
+        .indecomposable()
+        .inspect(|_| mix.note("basis against brute force"));
+    let expected = expected.unwrap_or_else(|_| basis.iter().cloned().collect());
+    same_set(&basis, &expected, "the basis is wrong")?;
+    for zero in &basis {
+        ensure(brute_force.is_zero(zero), "the basis has no zero", || {
+            format!("{zero:?}")
+        })?;
+    }
+
+    let tuned = Options::new().tuning(knobs::random(dice)).threads(1);
+    let alone = complete(&tuned.clone().max_work(PLENTY))?;
+    same_set(&alone.0, &expected, "a fast path changes the basis")?;
+    let threads = if dice.one_in(8) {
+        dice.between(2, 3)
+    } else {
+        1
+    };
+    let tuned = tuned.threads(threads);
+    check_forms(zeros, &alone.0, &tuned)?;
+    if threads > 1 {
+        mix.note("threads compared");
+        ensure(
+            complete(&tuned)? == alone,
+            "threads change the order or the work",
+            String::new,
+        )?;
+    }
+
+    let Ok(zeros) = equation.zeros(ZeroMethod::Paper) else {
+        return ensure(
+            case.draft.equations[0].moduli.len() > 1,
+            "a cyclic group is refused",
+            String::new,
+        );
+    };
+    let Some((paper, _)) = list(zeros, places, &tuned.clone().max_work(BUDGET))? else {
+        return Ok(());
+    };
+    mix.note("paper as sums of the basis");
+    check_forms(zeros, &paper, &tuned)?;
+    for zero in &paper {
+        ensure(
+            is_sum_of(zero, &basis),
+            "a zero is no sum of the basis",
+            || format!("{zero:?}"),
+        )?;
+    }
+    if let Ok(expected) = brute_force.within_the_papers_bound() {
+        mix.note("paper against brute force");
+        same_set(&paper, &expected, "the paper's zeros are wrong")?;
+    }
+    Ok(())
+}

@@ -1,0 +1,91 @@
+//! Random nets, whose answers nobody knows.
+
+use crate::coefficients::Coefficients;
+use crate::dice::Dice;
+use crate::draft::{Draft, Equation, Monomial, Summand, Transition, unused_prefix};
+use crate::signature::Signature;
+
+/// The sizes of a net.
+#[derive(Clone, Debug)]
+pub(crate) struct Shape {
+    pub places: usize,
+    pub transitions: usize,
+    pub equations: usize,
+    pub signature: Signature,
+    pub depth: usize,
+    pub coefficients: Coefficients,
+    /// The mean number of places that a transition takes from, and puts on, in thousandths.
+    pub arcs: u64,
+    pub right_hand_side: bool,
+}
+
+impl Shape {
+    /// The places and the transitions, with nothing on them.
+    pub fn skeleton(&self) -> Draft {
+        let prefix = unused_prefix("P", &self.signature.symbols);
+        let transition = |number| Transition {
+            name: format!("t{number}"),
+            ..Transition::default()
+        };
+        Draft {
+            signature: self.signature.symbols.clone(),
+            places: (1..=self.places).map(|n| format!("{prefix}{n}")).collect(),
+            transitions: (1..=self.transitions).map(transition).collect(),
+            ..Draft::default()
+        }
+    }
+
+    pub fn arc_count(&self, dice: &mut Dice<'_>) -> usize {
+        ((self.arcs + dice.number(1000)) / 1000) as usize
+    }
+
+    pub fn monomial(&self, dice: &mut Dice<'_>, place: usize, variables: usize) -> Monomial {
+        let depth = dice.below(self.depth + 1);
+        let term = self.signature.term(dice, depth, variables);
+        Monomial::new(place, term, *dice.pick(&[1, 1, 1, 2, 3]))
+    }
+
+    fn multisets(&self, dice: &mut Dice<'_>, places: usize, variables: usize) -> Vec<Monomial> {
+        let mut monomials = Vec::new();
+        for place in dice.distinct(places, self.places) {
+            for _ in 0..1 + usize::from(dice.one_in(5)) {
+                monomials.push(self.monomial(dice, place, variables));
+            }
+        }
+        monomials
+    }
+
+    pub fn random(&self, dice: &mut Dice<'_>) -> Draft {
+        let mut draft = self.skeleton();
+        for transition in &mut draft.transitions {
+            let variables = dice.between(1, 3);
+            for side in [&mut transition.takes, &mut transition.puts] {
+                let places = self.arc_count(dice);
+                *side = self.multisets(dice, places, variables);
+            }
+        }
+        draft.initial = self.multisets(dice, self.places.div_ceil(2), 0);
+        for number in 1..=self.equations {
+            let mut equation = Equation {
+                name: format!("E{number}"),
+                moduli: self.coefficients.moduli.clone(),
+                left: Vec::new(),
+                right: Vec::new(),
+            };
+            for place in 0..self.places {
+                if place == 0 || !dice.one_in(6) {
+                    equation.left.push(Summand {
+                        place,
+                        coefficient: self.coefficients.non_zero(dice),
+                        term: self.signature.term(dice, self.depth, 1),
+                    });
+                }
+            }
+            if self.right_hand_side {
+                equation.right = equation.weigh(&draft.initial);
+            }
+            draft.equations.push(equation);
+        }
+        draft
+    }
+}
