@@ -57,7 +57,7 @@ impl Sample {
 
     fn sized(dice: &mut Dice<'_>, scale: usize) -> Self {
         let kind = dice.fair() % 20;
-        let finite = matches!(kind, 7..=9 | 13..=15) && dice.one_in(4);
+        let finite = matches!(kind, 5..=9 | 13..=15) && dice.one_in(4);
         let shape = shape(dice, scale, finite);
         let unknown = |draft| Self {
             draft,
@@ -73,9 +73,9 @@ impl Sample {
             }
         };
         match kind {
-            0..=6 => plant(dice, Want::Subtle),
-            7 if finite => plant(dice, Want::Stable),
-            7..=9 => plant(dice, Want::Unstable),
+            0..=4 => plant(dice, Want::Subtle),
+            5 if finite => plant(dice, Want::Stable),
+            5..=9 => plant(dice, Want::Unstable),
             10..=12 => {
                 let mut draft = plant(dice, Want::Subtle).draft;
                 perturb(dice, &shape, &mut draft);

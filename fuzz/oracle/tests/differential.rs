@@ -1,11 +1,13 @@
 //! Every fuzz target on seeded input. These tests alone judge the mutation run.
 
+use apn_generators::testing::Dice;
 use apn_oracle::testing::{Mix, Target};
 
-fn run(target: Target, inputs: u32) -> Mix {
+fn run(target: Target, inputs: u64) -> Mix {
     let mut mix = Mix::new();
     for seed in 0..inputs {
-        if let Err(finding) = target.run(&seed.to_le_bytes(), &mut mix) {
+        let bytes = Dice::seeded(seed).fair().to_le_bytes();
+        if let Err(finding) = target.run(&bytes, &mut mix) {
             panic!("seed {seed}: {finding}");
         }
     }
