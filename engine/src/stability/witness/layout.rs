@@ -27,7 +27,7 @@ impl Witness<'_> {
                     .group()
                     .add_multiple(&mut total, count, &weight.coefficient.0);
                 parts.push(format!(
-                    "{count} on {} × {}",
+                    "{count} on {}, each {}",
                     quoted(&equation.model.places[*place]),
                     weight.coefficient
                 ));
@@ -38,7 +38,7 @@ impl Witness<'_> {
             if parts.is_empty() {
                 "no tokens".to_owned()
             } else {
-                parts.join(", ")
+                parts.join("; ")
             }
         )
     }

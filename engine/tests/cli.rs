@@ -1,0 +1,116 @@
+//! The `apn` command: its output, JSON and exit codes.
+#![cfg(feature = "cli")]
+
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+use serde_json::{Value, json};
+
+const NET: &str = "places A B\ntransition t\ntake A: 1\nput B: 1\ninitial A: 2\n";
+
+fn command(arguments: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_apn"));
+    command.current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../bench-corpus")).args(arguments.split(' '));
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+}
+
+/// The exit code, stdout and stderr.
+fn apn(arguments: &str, input: &str) -> (i32, String, String) {
+    let mut child = command(arguments).spawn().unwrap();
+    // A command that refuses its arguments does not read.
+    let _ = child.stdin.take().unwrap().write_all(input.as_bytes());
+    let output = child.wait_with_output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
+}
+
+fn json(arguments: &str, input: &str) -> Value {
+    serde_json::from_str(&apn(arguments, input).1).unwrap()
+}
+
+#[test]
+fn exit_codes_follow_the_worst_answer() {
+    let runs = [
+        ("check - -e A+B=2", 0),
+        ("check - -e A+B=2 -e A=2", 1),
+        ("check - -e A=2 --group Z/2", 1),
+        ("check -", 2),
+        ("check - -e C=0", 2),
+        ("check cases/paper.apn absent.apn", 2),
+        ("check - -e A=2 --method paper", 2),
+        ("check - -e A=2 --timeout -1", 2),
+        ("check cases/paper.apn --max-work 0", 3),
+        ("validity - -e A+B=2", 0),
+        ("validity - -e B=0", 1),
+        ("validity machines/hydra.apn --max-markings 500", 3),
+        ("explore - --max-markings 2", 3),
+        ("zeros cases/paper.apn", 2),
+        ("zeros --coefficients=1,2,-3 --max-work 1", 3),
+    ];
+    for (arguments, expected) in runs {
+        let (code, _, errors) = apn(arguments, NET);
+        assert_eq!(code, expected, "{arguments}: {errors}");
+        assert!(code != 2 || errors.starts_with("error: "), "{arguments}: {errors}");
+    }
+}
+
+#[test]
+fn json_has_the_documented_keys() {
+    let witness = json!({"transition": "t", "mode": {}, "before": {"A": {"dot": "2"}}, "after": {"A": {"dot": "1"}, "B": {"dot": "1"}}, "value": "dot"});
+    let results = json!([
+        {"equation": "A+B=2", "stability": "stable", "reason": "place-invariant"},
+        {"equation": "A=2", "stability": "unstable", "witness": witness},
+    ]);
+    assert_eq!(json("check - --json -e A+B=2 -e A=2", NET), json!({"format": 1, "file": "-", "results": results}));
+    let violated = &json("validity - --json -e B=0", NET)["results"][0];
+    assert_eq!((&violated["validity"], &violated["run"]), (&json!("violated"), &json!([{"transition": "t", "mode": {}}])));
+    let counts = json!({"format": 1, "places": 2, "transitions": 1, "markings": 3, "steps": 2, "complete": true});
+    assert_eq!(json("explore - --json", NET), counts);
+    assert_eq!(apn("check cases/paper.apn cases/mutex.apn --json", "").1.lines().count(), 2);
+}
+
+#[test]
+fn a_witness_shows_the_value_that_goes_out_of_balance() {
+    let expected = "\
+A+2*B=2: unstable
+  before  A: 2
+  fire    t
+  after   A: 1
+          B: 1
+  broken  the tokens must total 2 in Z
+          before: 2  (2 on A, each 1)
+          after:  3  (1 on A, each 1; 1 on B, each 2)
+";
+    assert_eq!(apn("check - -e A+2*B=2", NET).1, expected);
+}
+
+#[test]
+fn zeros_are_csv_or_a_count() {
+    assert_eq!(apn("zeros --coefficients=2,3", "").1, "p1,p2\n");
+    assert_eq!(apn("zeros --coefficients=2,-3", "").1, "p1,p2\n3,2\n");
+    assert_eq!(apn("zeros --coefficients=1,2,3,4 --group Z/5 --count", "").1, "14\n");
+    assert_eq!(apn("zeros --coefficients=1,1 --group Z/2 --count --method paper", "").1, "4\n");
+    assert!(apn("zeros cases/paper.apn --name E2", "").1.starts_with("A,B,C,D,E\n"));
+}
+
+#[test]
+fn a_net_without_equations_says_how_to_give_one() {
+    assert!(apn("check -", NET).2.contains("-e '"));
+    assert_eq!(apn("check -", "").0, 2);
+}
+
+#[test]
+fn a_closed_pipe_is_quiet_and_a_full_disk_is_an_error() {
+    let many = "zeros --coefficients=1,2,3,4,5,6,7,8,9,10,11,12,13,14,15,16,17,18 --group Z/41";
+    let mut child = command(many).spawn().unwrap();
+    drop(child.stdout.take());
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
+    if let Ok(full) = std::fs::File::options().write(true).open("/dev/full") {
+        for arguments in [many, "check cases/paper.apn", "convert cases/paper.apn --to dot"] {
+            let output = command(arguments).stdout(full.try_clone().unwrap()).output().unwrap();
+            assert_eq!(output.status.code(), Some(2), "{arguments}");
+        }
+    }
+}
