@@ -5,6 +5,7 @@
 //! is split by its symbols at a position the first time a query needs that.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
@@ -15,10 +16,13 @@ const POSITIONS_PER_QUERY: usize = 512;
 /// Splits are forgotten once they hold this many copies of each entry.
 const COPIES: usize = 64;
 
-struct Split {
-    /// The set with a variable at or above the position.
-    open: u32,
-    by_symbol: FxHashMap<Head, u32>,
+/// Some entries. The parts of one split lie side by side, so a query touches little memory.
+struct Set {
+    members: Range<u32>,
+    /// What they have at the position that made this set. `None` is a variable there or above.
+    symbol: Option<Head>,
+    /// The position of its first split, and the parts. Most sets never get another.
+    split: Option<(u32, Range<u32>)>,
 }
 
 /// How the entries that are looked for relate to the query.
@@ -32,100 +36,121 @@ pub(crate) struct Index {
     entries: Vec<TermId>,
     /// A set of at most this size is not split further.
     leaf: usize,
-    /// Sets of entry numbers; the first has them all.
-    sets: Vec<Vec<u32>>,
-    stored: usize,
-    splits: FxHashMap<(u32, u32), Split>,
+    /// The first has all entries.
+    sets: Vec<Set>,
+    members: Vec<u32>,
+    more_splits: FxHashMap<(u32, u32), Range<u32>>,
     /// Position `n + 1` is entry `n`: its parent and its argument number. The root is 0.
     positions: indexmap::IndexSet<(u32, u32), rustc_hash::FxBuildHasher>,
 }
 
+fn span(range: &Range<u32>) -> Range<usize> {
+    range.start as usize..range.end as usize
+}
+
 impl Index {
     pub fn new(entries: Vec<TermId>, leaf: usize) -> Self {
-        let sets = vec![(0..narrow(entries.len())).collect()];
-        let (splits, positions) = Default::default();
+        let all = 0..narrow(entries.len());
+        let (more_splits, positions) = Default::default();
         Self {
             entries,
             leaf,
-            sets,
-            stored: 0,
-            splits,
+            members: all.clone().collect(),
+            sets: vec![Set {
+                members: all,
+                symbol: None,
+                split: None,
+            }],
+            more_splits,
             positions,
         }
     }
 
     /// The numbers of all entries in that relation to `query`, and maybe others, in order.
     pub fn candidates(&mut self, terms: &Terms, relation: Relation, query: TermId) -> Vec<usize> {
-        if self.stored > COPIES * self.entries.len() {
+        if self.members.len() > COPIES * self.entries.len() {
             *self = Self::new(std::mem::take(&mut self.entries), self.leaf);
         }
-        let mut found: Vec<usize> = Vec::new();
-        let mut frontier: Vec<u32> = vec![0];
+        let (mut frontier, mut next, mut settled) = (vec![0_u32], Vec::new(), Vec::new());
         let mut queue = VecDeque::from([(0_u32, query)]);
         for _ in 0..POSITIONS_PER_QUERY {
-            frontier.retain(|&set| {
-                let set = &self.sets[set as usize];
-                let small = set.len() <= self.leaf;
-                if small {
-                    found.extend(set.iter().map(|&entry| entry as usize));
-                }
-                !small
-            });
+            settled.extend(frontier.extract_if(.., |set| {
+                self.sets[*set as usize].members.len() <= self.leaf
+            }));
             let Some((position, term)) = queue.pop_front().filter(|_| !frontier.is_empty()) else {
                 break;
             };
             if relation == Relation::Unifies && terms.is_variable(term) {
                 continue;
             }
-            for set in std::mem::take(&mut frontier) {
-                let split = self.split(terms, set, position);
-                frontier.push(split.open);
-                frontier.extend(split.by_symbol.get(&terms.head(term)));
+            for set in frontier.drain(..) {
+                let parts = self.parts(terms, set, position);
+                for symbol in [None, Some(terms.head(term))] {
+                    let found =
+                        self.sets[span(&parts)].binary_search_by_key(&symbol, |part| part.symbol);
+                    next.extend(found.map(|number| parts.start + narrow(number)));
+                }
             }
+            std::mem::swap(&mut frontier, &mut next);
             for (number, &argument) in (0..).zip(terms.arguments(term)).take(POSITIONS_PER_QUERY) {
                 let child = self.positions.insert_full((position, number)).0 + 1;
                 queue.push_back((narrow(child), argument));
             }
         }
-        let rest = frontier.iter().flat_map(|&set| &self.sets[set as usize]);
-        found.extend(rest.map(|&entry| entry as usize));
+        let members = |&set: &u32| &self.members[span(&self.sets[set as usize].members)];
+        let found = settled.iter().chain(&frontier).flat_map(members);
+        let mut found: Vec<usize> = found.map(|&entry| entry as usize).collect();
         found.sort_unstable();
         found
     }
 
-    fn split(&mut self, terms: &Terms, set: u32, position: u32) -> &Split {
-        self.splits.entry((set, position)).or_insert_with(|| {
-            let mut path: Vec<usize> = Vec::new();
-            let mut at = position as usize;
-            while let Some(&(parent, number)) = at.checked_sub(1).map(|n| &self.positions[n]) {
-                path.push(number as usize);
-                at = parent as usize;
-            }
-            let open = narrow(self.sets.len());
-            let mut parts: Vec<Vec<u32>> = vec![Vec::new()];
-            let mut by_symbol = FxHashMap::default();
-            for &entry in &self.sets[set as usize] {
-                // Above this position the set agrees with the query, or has a variable.
-                let term = path
-                    .iter()
-                    .rev()
-                    .fold(self.entries[entry as usize], |term, &n| {
-                        terms.arguments(term).get(n).copied().unwrap_or(term)
-                    });
-                let part = if terms.is_variable(term) {
-                    open
-                } else {
-                    *by_symbol.entry(terms.head(term)).or_insert_with(|| {
-                        parts.push(Vec::new());
-                        open + narrow(parts.len() - 1)
-                    })
-                };
-                parts[(part - open) as usize].push(entry);
-            }
-            self.stored += self.sets[set as usize].len();
-            self.sets.append(&mut parts);
-            Split { open, by_symbol }
-        })
+    fn parts(&mut self, terms: &Terms, set: u32, position: u32) -> Range<u32> {
+        let known = match &self.sets[set as usize].split {
+            Some((first, parts)) if *first == position => Some(parts),
+            _ => self.more_splits.get(&(set, position)),
+        };
+        if let Some(parts) = known {
+            return parts.clone();
+        }
+        let parts = self.split(terms, set, position);
+        match &mut self.sets[set as usize].split {
+            Some(_) => drop(self.more_splits.insert((set, position), parts.clone())),
+            first => *first = Some((position, parts.clone())),
+        }
+        parts
+    }
+
+    fn split(&mut self, terms: &Terms, set: u32, position: u32) -> Range<u32> {
+        let mut path: Vec<usize> = Vec::new();
+        let mut at = position as usize;
+        while let Some(&(parent, number)) = at.checked_sub(1).map(|n| &self.positions[n]) {
+            path.push(number as usize);
+            at = parent as usize;
+        }
+        let with_symbol = |&entry: &u32| {
+            // Above this position the set agrees with the query, or has a variable.
+            let descend =
+                |term: TermId, &n: &usize| terms.arguments(term).get(n).copied().unwrap_or(term);
+            let term = path
+                .iter()
+                .rev()
+                .fold(self.entries[entry as usize], descend);
+            ((!terms.is_variable(term)).then(|| terms.head(term)), entry)
+        };
+        let members = &self.members[span(&self.sets[set as usize].members)];
+        let mut members: Vec<(Option<Head>, u32)> = members.iter().map(with_symbol).collect();
+        members.sort_by_key(|member| member.0);
+        let first = narrow(self.sets.len());
+        for part in members.chunk_by(|a, b| a.0 == b.0) {
+            let start = narrow(self.members.len());
+            self.members.extend(part.iter().map(|member| member.1));
+            self.sets.push(Set {
+                members: start..narrow(self.members.len()),
+                symbol: part[0].0,
+                split: None,
+            });
+        }
+        first..narrow(self.sets.len())
     }
 }
 

@@ -167,7 +167,12 @@ fn decide<'m>(
     };
     let mut covers = Covers::new(equation.data, zeros);
     let mut reason = Reason::PlaceInvariant;
+    let lasting = space.terms.len();
     for transition in &equation.model.transitions {
+        if !covers.hold_terms() {
+            // A small arena stays in the cache.
+            space.terms.truncate(lasting);
+        }
         space
             .meter
             .spend(1 + transition.takes.len() + transition.puts.len())?;

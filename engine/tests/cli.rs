@@ -10,8 +10,13 @@ const NET: &str = "places A B\ntransition t\ntake A: 1\nput B: 1\ninitial A: 2\n
 
 fn command(arguments: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_apn"));
-    command.current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../bench-corpus")).args(arguments.split(' '));
-    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+        .current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../bench-corpus"))
+        .args(arguments.split(' '));
+    command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
     command
 }
 
@@ -22,7 +27,11 @@ fn apn(arguments: &str, input: &str) -> (i32, String, String) {
     let _ = child.stdin.take().unwrap().write_all(input.as_bytes());
     let output = child.wait_with_output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
-    (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
+    (
+        output.status.code().unwrap(),
+        text(output.stdout),
+        text(output.stderr),
+    )
 }
 
 fn json(arguments: &str, input: &str) -> Value {
@@ -51,7 +60,10 @@ fn exit_codes_follow_the_worst_answer() {
     for (arguments, expected) in runs {
         let (code, _, errors) = apn(arguments, NET);
         assert_eq!(code, expected, "{arguments}: {errors}");
-        assert!(code != 2 || errors.starts_with("error: "), "{arguments}: {errors}");
+        assert!(
+            code != 2 || errors.starts_with("error: "),
+            "{arguments}: {errors}"
+        );
     }
 }
 
@@ -62,12 +74,27 @@ fn json_has_the_documented_keys() {
         {"equation": "A+B=2", "stability": "stable", "reason": "place-invariant"},
         {"equation": "A=2", "stability": "unstable", "witness": witness},
     ]);
-    assert_eq!(json("check - --json -e A+B=2 -e A=2", NET), json!({"format": 1, "file": "-", "results": results}));
+    assert_eq!(
+        json("check - --json -e A+B=2 -e A=2", NET),
+        json!({"format": 1, "file": "-", "results": results})
+    );
     let violated = &json("validity - --json -e B=0", NET)["results"][0];
-    assert_eq!((&violated["validity"], &violated["run"]), (&json!("violated"), &json!([{"transition": "t", "mode": {}}])));
+    assert_eq!(
+        (&violated["validity"], &violated["run"]),
+        (
+            &json!("violated"),
+            &json!([{"transition": "t", "mode": {}}])
+        )
+    );
     let counts = json!({"format": 1, "places": 2, "transitions": 1, "markings": 3, "steps": 2, "complete": true});
     assert_eq!(json("explore - --json", NET), counts);
-    assert_eq!(apn("check cases/paper.apn cases/mutex.apn --json", "").1.lines().count(), 2);
+    assert_eq!(
+        apn("check cases/paper.apn cases/mutex.apn --json", "")
+            .1
+            .lines()
+            .count(),
+        2
+    );
 }
 
 #[test]
@@ -89,9 +116,23 @@ A+2*B=2: unstable
 fn zeros_are_csv_or_a_count() {
     assert_eq!(apn("zeros --coefficients=2,3", "").1, "p1,p2\n");
     assert_eq!(apn("zeros --coefficients=2,-3", "").1, "p1,p2\n3,2\n");
-    assert_eq!(apn("zeros --coefficients=1,2,3,4 --group Z/5 --count", "").1, "14\n");
-    assert_eq!(apn("zeros --coefficients=1,1 --group Z/2 --count --method paper", "").1, "4\n");
-    assert!(apn("zeros cases/paper.apn --name E2", "").1.starts_with("A,B,C,D,E\n"));
+    assert_eq!(
+        apn("zeros --coefficients=1,2,3,4 --group Z/5 --count", "").1,
+        "14\n"
+    );
+    assert_eq!(
+        apn(
+            "zeros --coefficients=1,1 --group Z/2 --count --method paper",
+            ""
+        )
+        .1,
+        "4\n"
+    );
+    assert!(
+        apn("zeros cases/paper.apn --name E2", "")
+            .1
+            .starts_with("A,B,C,D,E\n")
+    );
 }
 
 #[test]
@@ -108,8 +149,15 @@ fn a_closed_pipe_is_quiet_and_a_full_disk_is_an_error() {
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
     if let Ok(full) = std::fs::File::options().write(true).open("/dev/full") {
-        for arguments in [many, "check cases/paper.apn", "convert cases/paper.apn --to dot"] {
-            let output = command(arguments).stdout(full.try_clone().unwrap()).output().unwrap();
+        for arguments in [
+            many,
+            "check cases/paper.apn",
+            "convert cases/paper.apn --to dot",
+        ] {
+            let output = command(arguments)
+                .stdout(full.try_clone().unwrap())
+                .output()
+                .unwrap();
             assert_eq!(output.status.code(), Some(2), "{arguments}");
         }
     }

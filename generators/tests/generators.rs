@@ -10,7 +10,11 @@ const CORPUS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../bench-corpus");
 
 fn reason(text: &str) -> String {
     let model = Model::parse(text).unwrap_or_else(|error| panic!("{error}\n{text}"));
-    let decision = model.equations().next().unwrap().stability(Method::Auto, &Options::new());
+    let decision = model
+        .equations()
+        .next()
+        .unwrap()
+        .stability(Method::Auto, &Options::new());
     match decision.unwrap().stability() {
         Stability::Stable(reason) => reason.to_string(),
         Stability::Unstable(_) => "unstable".into(),
@@ -21,26 +25,71 @@ fn reason(text: &str) -> String {
 /// Runs a command line that quotes with `'`, and gives its exit code, stdout and stderr.
 fn run(line: &str) -> (i32, String, String) {
     let parts = line.split('\'').enumerate();
-    let words = parts.flat_map(|(n, part)| if n % 2 == 1 { vec![part] } else { part.split_whitespace().collect() });
-    let output = Command::new(env!("CARGO_BIN_EXE_generators")).args(words.skip(1)).output().unwrap();
+    let words = parts.flat_map(|(n, part)| {
+        if n % 2 == 1 {
+            vec![part]
+        } else {
+            part.split_whitespace().collect()
+        }
+    });
+    let output = Command::new(env!("CARGO_BIN_EXE_generators"))
+        .args(words.skip(1))
+        .output()
+        .unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
-    (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
+    (
+        output.status.code().unwrap(),
+        text(output.stdout),
+        text(output.stderr),
+    )
 }
 
 #[test]
 fn planted_answers_hold_for_every_kind_of_recipe() {
-    let groups = ["Z", "Z/2", "Z/12", "Z^2", "Z/4 x Z", "Z/2 x Z/6", "Z/100000000000000000000000000001"];
-    let signatures = ["f/1 g/1 h/2 a/0 b/0", "f/1 c/0", "a/0 b/0", "c/0", "k/3 P1/0 X0/0"];
-    let wants = [(Want::Stable, "place-invariant"), (Want::Subtle, "search"), (Want::Unstable, "unstable")];
+    let groups = [
+        "Z",
+        "Z/2",
+        "Z/12",
+        "Z^2",
+        "Z/4 x Z",
+        "Z/2 x Z/6",
+        "Z/100000000000000000000000000001",
+    ];
+    let signatures = [
+        "f/1 g/1 h/2 a/0 b/0",
+        "f/1 c/0",
+        "a/0 b/0",
+        "c/0",
+        "k/3 P1/0 X0/0",
+    ];
+    let wants = [
+        (Want::Stable, "place-invariant"),
+        (Want::Subtle, "search"),
+        (Want::Unstable, "unstable"),
+    ];
     let mut seed = 0;
-    for (group, signature) in groups.iter().flat_map(|group| signatures.map(|signature| (group, signature))) {
-        for (places, (want, expected)) in [1, 2, 3, 8, 8, 60].into_iter().flat_map(|n| wants.map(|want| (n, want))) {
+    for (group, signature) in groups
+        .iter()
+        .flat_map(|group| signatures.map(|signature| (group, signature)))
+    {
+        for (places, (want, expected)) in [1, 2, 3, 8, 8, 60]
+            .into_iter()
+            .flat_map(|n| wants.map(|want| (n, want)))
+        {
             seed += 1;
-            let recipe = Recipe::new(places, group.parse().unwrap()).signature(signature).want(want).seed(seed);
-            let recipe = recipe.depth(seed as usize % 4).right_hand_side(seed % 5 < 2 && !group.contains(['x', '^']));
+            let recipe = Recipe::new(places, group.parse().unwrap())
+                .signature(signature)
+                .want(want)
+                .seed(seed);
+            let recipe = recipe
+                .depth(seed as usize % 4)
+                .right_hand_side(seed % 5 < 2 && !group.contains(['x', '^']));
             match recipe.generate() {
                 Ok(text) => assert_eq!(reason(&text), expected, "{text}"),
-                Err(error) => assert!(want == Want::Subtle && error.to_string().contains("finite"), "{error}"),
+                Err(error) => assert!(
+                    want == Want::Subtle && error.to_string().contains("finite"),
+                    "{error}"
+                ),
             }
         }
     }
@@ -49,7 +98,15 @@ fn planted_answers_hold_for_every_kind_of_recipe() {
 #[test]
 fn planting_scales() {
     for (want, expected) in [(Want::Subtle, "search"), (Want::Unstable, "unstable")] {
-        assert_eq!(reason(&Recipe::new(10_000, Default::default()).want(want).generate().unwrap()), expected);
+        assert_eq!(
+            reason(
+                &Recipe::new(10_000, Default::default())
+                    .want(want)
+                    .generate()
+                    .unwrap()
+            ),
+            expected
+        );
     }
 }
 
@@ -67,9 +124,14 @@ fn the_first_line_makes_the_net_again() {
         let (code, text, _) = run(line);
         assert!(code == 0 && Model::parse(&text).is_ok(), "{line}");
         assert_eq!(run(&text.lines().next().unwrap()[2..]).1, text);
-        digest = text.bytes().fold(digest, |digest, byte| (digest ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
+        digest = text.bytes().fold(digest, |digest, byte| {
+            (digest ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+        });
     }
-    assert_eq!(digest, 0, "the same flags must give the same bytes in every build");
+    assert_eq!(
+        digest, 0,
+        "the same flags must give the same bytes in every build"
+    );
 }
 
 #[test]
@@ -90,26 +152,52 @@ fn impossible_requests_say_why() {
     ];
     for (line, cause) in refusals {
         let (code, text, errors) = run(&format!("generators {line}"));
-        assert!(code == 2 && text.is_empty() && errors.contains(cause), "{line}: {errors}");
+        assert!(
+            code == 2 && text.is_empty() && errors.contains(cause),
+            "{line}: {errors}"
+        );
     }
 }
 
 #[test]
 fn a_folder_gets_one_net_a_seed_and_loses_nothing() {
     let folder = tempfile::tempdir().unwrap();
-    let line = format!("generators gen --seed 4 --count 3 --out '{}'", folder.path().display());
-    assert_eq!([run(&line).0, run(&line).0, run(&format!("{line} --places 3")).0], [0, 0, 2]);
+    let line = format!(
+        "generators gen --seed 4 --count 3 --out '{}'",
+        folder.path().display()
+    );
+    assert_eq!(
+        [
+            run(&line).0,
+            run(&line).0,
+            run(&format!("{line} --places 3")).0
+        ],
+        [0, 0, 2]
+    );
     assert_eq!(std::fs::read_dir(&folder).unwrap().count(), 3);
-    assert_eq!(std::fs::read_to_string(folder.path().join("net-6.apn")).unwrap(), run("generators gen --seed 6").1);
+    assert_eq!(
+        std::fs::read_to_string(folder.path().join("net-6.apn")).unwrap(),
+        run("generators gen --seed 6").1
+    );
 }
 
 #[test]
 fn the_corpus_holds_the_encodings_of_its_programs() {
-    let files: Vec<_> = std::fs::read_dir(format!("{CORPUS}/machines")).unwrap().collect();
+    let files: Vec<_> = std::fs::read_dir(format!("{CORPUS}/machines"))
+        .unwrap()
+        .collect();
     assert_eq!(files.len(), 7);
     for file in files {
         let text = std::fs::read_to_string(file.unwrap().path()).unwrap();
-        let machine: Machine = text.split("--program '").nth(1).unwrap().split('\'').next().unwrap().parse().unwrap();
+        let machine: Machine = text
+            .split("--program '")
+            .nth(1)
+            .unwrap()
+            .split('\'')
+            .next()
+            .unwrap()
+            .parse()
+            .unwrap();
         assert!(text.ends_with(&machine.encode()));
     }
 }
@@ -125,12 +213,35 @@ fn dimacs_is_read_loosely_but_never_in_part() {
     let clean = Cnf::read(b"p cnf 2 2\n1 -2 0\n2 0\n").unwrap();
     let loose = "\u{feff}c x\r\np  cnf\t2\u{a0}2 \r\n 1\r\n-2 0 2\r\n0\r\n%\r\n0\r\n\r\n";
     assert_eq!(Cnf::read(loose.as_bytes()).unwrap(), clean);
-    assert_eq!(Cnf::read(&loose.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>()).unwrap(), clean);
-    let faults = [("", "no line"), ("p cnf 2 2\n1 0", "promises 2"), ("p cnf 2 1\n1 3 0", "line 2"), ("p cnf 2 1\n1 2", "closing 0"), ("p cnf 1 1\n1 0\n%\n-1 0", "follows"), ("p wcnf 1 1\n", "expected")];
+    assert_eq!(
+        Cnf::read(
+            &loose
+                .encode_utf16()
+                .flat_map(u16::to_le_bytes)
+                .collect::<Vec<_>>()
+        )
+        .unwrap(),
+        clean
+    );
+    let faults = [
+        ("", "no line"),
+        ("p cnf 2 2\n1 0", "promises 2"),
+        ("p cnf 2 1\n1 3 0", "line 2"),
+        ("p cnf 2 1\n1 2", "closing 0"),
+        ("p cnf 1 1\n1 0\n%\n-1 0", "follows"),
+        ("p wcnf 1 1\n", "expected"),
+    ];
     for (text, cause) in faults {
-        assert!(Cnf::read(text.as_bytes()).unwrap_err().to_string().contains(cause), "{text}");
+        assert!(
+            Cnf::read(text.as_bytes())
+                .unwrap_err()
+                .to_string()
+                .contains(cause),
+            "{text}"
+        );
     }
-    let answers = ["p cnf 0 0", "p cnf 0 1\n0"].map(|text| reason(&Cnf::read(text.as_bytes()).unwrap().reduce()));
+    let answers = ["p cnf 0 0", "p cnf 0 1\n0"]
+        .map(|text| reason(&Cnf::read(text.as_bytes()).unwrap().reduce()));
     assert_eq!(answers, ["unstable", "search"]);
 }
 
@@ -139,10 +250,23 @@ fn dimacs_is_read_loosely_but_never_in_part() {
 fn satlib_formulas_get_their_published_answers() {
     let data = format!("{CORPUS}/../../shared/data");
     let sources = std::fs::read_to_string(format!("{data}/SOURCES.tsv")).unwrap();
-    let rows: Vec<Vec<&str>> = sources.lines().filter(|row| row.starts_with("cnf/")).map(|row| row.split('\t').collect()).collect();
+    let rows: Vec<Vec<&str>> = sources
+        .lines()
+        .filter(|row| row.starts_with("cnf/"))
+        .map(|row| row.split('\t').collect())
+        .collect();
     assert!(rows.len() >= 25);
     for row in rows {
         let formula = Cnf::read(&std::fs::read(format!("{data}/{}", row[0])).unwrap()).unwrap();
-        assert_eq!(reason(&formula.reduce()), if row[1] == "SAT" { "unstable" } else { "search" }, "{}", row[0]);
+        assert_eq!(
+            reason(&formula.reduce()),
+            if row[1] == "SAT" {
+                "unstable"
+            } else {
+                "search"
+            },
+            "{}",
+            row[0]
+        );
     }
 }

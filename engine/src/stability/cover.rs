@@ -60,6 +60,11 @@ impl<'m> Covers<'m> {
         }
     }
 
+    /// Whether the tables refer to terms that are not the model's.
+    pub fn hold_terms(&self) -> bool {
+        self.spanning.is_some() || !self.circuits.is_empty()
+    }
+
     /// Covers for a token with `value` on `weight`'s place. Each instance of the value that
     /// some zero serves is served by one of these.
     pub fn of(

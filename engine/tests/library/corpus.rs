@@ -14,9 +14,15 @@ pub fn each_claim(folder: &str, key: &str, check: impl Fn(Equation<'_>, &str) ->
         let path = entry.unwrap().path();
         let text = fs::read_to_string(&path).unwrap();
         let model = Model::parse(&text).unwrap();
-        for claim in text.lines().filter_map(|line| line.strip_prefix(&format!("# {key} "))) {
+        for claim in text
+            .lines()
+            .filter_map(|line| line.strip_prefix(&format!("# {key} ")))
+        {
             let (name, answer) = claim.split_once(' ').unwrap();
-            let equation = model.equations().find(|equation| equation.name() == name).unwrap();
+            let equation = model
+                .equations()
+                .find(|equation| equation.name() == name)
+                .unwrap();
             assert!(check(equation, answer), "{}: {claim}", path.display());
             claims += 1;
         }
@@ -29,22 +35,33 @@ pub fn all_methods_say(equation: Equation<'_>, expected: &str) -> bool {
     let methods = [
         (Method::Auto, true),
         (Method::Basis, equation.zeros(ZeroMethod::Basis).is_ok()),
-        (Method::Paper, equation.zeros(ZeroMethod::Paper).is_ok() && small),
+        (
+            Method::Paper,
+            equation.zeros(ZeroMethod::Paper).is_ok() && small,
+        ),
     ];
     let answers: &[&str] = match expected {
         "stable" => &["place-invariant", "search", "unsatisfiable"],
         _ => &["unstable"],
     };
-    methods.iter().all(|&(method, applies)| !applies || answers.contains(&&*reason(equation, method)))
+    methods
+        .iter()
+        .all(|&(method, applies)| !applies || answers.contains(&&*reason(equation, method)))
 }
 
 fn validity_is(equation: Equation<'_>, expected: &str) -> bool {
-    expected == match equation.validity(&Options::new().max_markings(5000)).unwrap() {
-        Validity::Valid(_) => "valid".to_owned(),
-        Validity::Violated(run) if expected.contains("after") => format!("violated after {}", run.steps().len()),
-        Validity::Violated(_) => "violated".to_owned(),
-        _ => "undecided".to_owned(),
-    }
+    expected
+        == match equation
+            .validity(&Options::new().max_markings(5000))
+            .unwrap()
+        {
+            Validity::Valid(_) => "valid".to_owned(),
+            Validity::Violated(run) if expected.contains("after") => {
+                format!("violated after {}", run.steps().len())
+            }
+            Validity::Violated(_) => "violated".to_owned(),
+            _ => "undecided".to_owned(),
+        }
 }
 
 #[test]
@@ -54,11 +71,20 @@ fn cases_get_their_verdicts_by_every_method() {
 
 #[test]
 fn protocols_get_their_verdicts() {
-    assert_eq!(each_claim("../bench-corpus/protocols", "expect", all_methods_say), 10);
-    assert_eq!(each_claim("../bench-corpus/protocols", "reachably", validity_is), 10);
+    assert_eq!(
+        each_claim("../bench-corpus/protocols", "expect", all_methods_say),
+        10
+    );
+    assert_eq!(
+        each_claim("../bench-corpus/protocols", "reachably", validity_is),
+        10
+    );
 }
 
 #[test]
 fn machines_halt_after_their_published_steps() {
-    assert_eq!(each_claim("../bench-corpus/machines", "reachably", validity_is), 7);
+    assert_eq!(
+        each_claim("../bench-corpus/machines", "reachably", validity_is),
+        7
+    );
 }

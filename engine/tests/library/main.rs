@@ -15,7 +15,11 @@ fn model(text: &str) -> Model {
 
 /// `unstable`, the reason for stability, or the limit.
 fn reason(equation: Equation<'_>, method: Method) -> String {
-    match equation.stability(method, &Options::new()).unwrap().stability() {
+    match equation
+        .stability(method, &Options::new())
+        .unwrap()
+        .stability()
+    {
         Stability::Stable(reason) => reason.to_string(),
         Stability::Unstable(_) => "unstable".into(),
         Stability::Undecided(limit) => limit.to_string(),
@@ -24,5 +28,8 @@ fn reason(equation: Equation<'_>, method: Method) -> String {
 }
 
 fn reasons(model: &Model) -> Vec<String> {
-    model.equations().map(|equation| reason(equation, Method::Auto)).collect()
+    model
+        .equations()
+        .map(|equation| reason(equation, Method::Auto))
+        .collect()
 }

@@ -20,13 +20,28 @@ fn read(text: &str) -> Result<Model, String> {
 #[test]
 fn other_shapes_give_the_same_net() {
     let edits = [
-        ("<pnml>", "<pnml xmlns='http://www.pnml.org/version-2009/grammar/pnml'>"),
-        ("<place id='q.1'/>", "<page id='h'><page id='i'><place id='q.1'/></page></page>"),
-        ("target='q.1'></arc>", "target='r'/><referencePlace id='r' ref='s'/><referencePlace id='s' ref='q.1'/>"),
+        (
+            "<pnml>",
+            "<pnml xmlns='http://www.pnml.org/version-2009/grammar/pnml'>",
+        ),
+        (
+            "<place id='q.1'/>",
+            "<page id='h'><page id='i'><place id='q.1'/></page></page>",
+        ),
+        (
+            "target='q.1'></arc>",
+            "target='r'/><referencePlace id='r' ref='s'/><referencePlace id='s' ref='q.1'/>",
+        ),
         ("<text>4</text>", "<value>Default,4</value>"),
         ("<text>2</text>", "<value> 2 </value>"),
-        ("</page>", "</page><finalmarkings><marking><place idref='p'><text>1</text></place></marking></finalmarkings>"),
-        ("<arc id='b' source='t' target='q.1'></arc>", "<outputArc source='t' target='q.1' inscription='1'/>"),
+        (
+            "</page>",
+            "</page><finalmarkings><marking><place idref='p'><text>1</text></place></marking></finalmarkings>",
+        ),
+        (
+            "<arc id='b' source='t' target='q.1'></arc>",
+            "<outputArc source='t' target='q.1' inscription='1'/>",
+        ),
         ("></arc>\n</page>", "><type value='normal'/></arc></page>"),
     ];
     let edited = edits.map(|(old, new)| NET.replace(old, new).into_bytes());
@@ -40,18 +55,47 @@ fn other_shapes_give_the_same_net() {
 #[test]
 fn what_changes_firing_is_refused_by_name() {
     let on_arc = |label: &str| NET.replace("></arc>\n</page>", &format!(">{label}</arc></page>"));
-    let on_place = |label: &str| NET.replace("<place id='q.1'/>", &format!("<place id='q.1'>{label}</place>"));
+    let on_place = |label: &str| {
+        NET.replace(
+            "<place id='q.1'/>",
+            &format!("<place id='q.1'>{label}</place>"),
+        )
+    };
     let refused = [
         (on_arc("<type value='inhibitor'/>"), "inhibitor"),
         (on_arc("<arctype><text>reset</text></arctype>"), "reset"),
-        (NET.replace("<arc id='a'", "<arc type='tapnInhibitor' id='a'"), "inhibitor"),
-        (NET.replace("<transition id='t'/>", "<transition id='t'/><inhibitorArc source='p' target='t'/>"), "inhibitor"),
-        (on_arc("<hlinscription><text>x</text></hlinscription>"), "high-level"),
-        (on_place("<capacity><value>3</value></capacity>"), "capacity"),
-        (NET.replace("<text>4</text>", "<value>Default,1,Red,2</value>"), "colour"),
+        (
+            NET.replace("<arc id='a'", "<arc type='tapnInhibitor' id='a'"),
+            "inhibitor",
+        ),
+        (
+            NET.replace(
+                "<transition id='t'/>",
+                "<transition id='t'/><inhibitorArc source='p' target='t'/>",
+            ),
+            "inhibitor",
+        ),
+        (
+            on_arc("<hlinscription><text>x</text></hlinscription>"),
+            "high-level",
+        ),
+        (
+            on_place("<capacity><value>3</value></capacity>"),
+            "capacity",
+        ),
+        (
+            NET.replace("<text>4</text>", "<value>Default,1,Red,2</value>"),
+            "colour",
+        ),
         (NET.replace("<text>2</text>", "<text>two</text>"), "two"),
         (NET.replace("target='t'", "target='u'"), "does not exist"),
-        (format!("<!DOCTYPE pnml [<!ENTITY n SYSTEM 'absent.txt'>]>{}", NET.replace(">4<", ">&n;<")), "entit"),
+        (
+            format!(
+                "<!DOCTYPE pnml [<!ENTITY n SYSTEM 'absent.txt'>]>{}",
+                NET.replace(">4<", ">&n;<")
+            ),
+            "entit",
+        ),
     ];
     for (text, cause) in refused {
         let error = read(&text).map(drop).expect_err(cause);
@@ -61,9 +105,16 @@ fn what_changes_firing_is_refused_by_name() {
 
 #[test]
 fn a_place_is_named_by_its_id_or_its_label() {
-    let with = |equations: &[&str]| read(NET).unwrap().with_equations(equations, &Group::default());
+    let with = |equations: &[&str]| {
+        read(NET)
+            .unwrap()
+            .with_equations(equations, &Group::default())
+    };
     let model = with(&["p + 2*\"q.1\" = 4", "Tür + 2*\"q.1\" = 4", "p = 1", "p = 4"]).unwrap();
-    assert_eq!(reasons(&model), ["place-invariant", "place-invariant", "search", "unstable"]);
+    assert_eq!(
+        reasons(&model),
+        ["place-invariant", "place-invariant", "search", "unstable"]
+    );
     let error = with(&["Tur = 1"]).unwrap_err().to_string();
     assert!(error.contains("Tür"), "{error}");
 }

@@ -273,33 +273,58 @@ mod tests {
     fn planted_witnesses_replay_and_most_subtle_nets_can_fire_their_guard() {
         let (mut witnesses, mut subtle, mut firing) = (0, 0, 0);
         for seed in 0..1500 {
-            let Sample { mut draft, planted, witness } = Sample::small(&mut Dice::seeded(seed));
+            let Sample {
+                mut draft,
+                planted,
+                witness,
+            } = Sample::small(&mut Dice::seeded(seed));
             if let Some(witness) = witness {
                 let mut net = Net::new(&draft, &draft.equations[0]).unwrap();
                 let step = Step {
                     before: net.marking(&witness.before, &[]).unwrap(),
                     transition: witness.transition,
-                    mode: witness.mode.iter().map(|value| net.universe.instance(value, &[])).collect(),
+                    mode: witness
+                        .mode
+                        .iter()
+                        .map(|value| net.universe.instance(value, &[]))
+                        .collect(),
                 };
                 assert_eq!(net.replay(&step).unwrap().err(), None, "{draft}");
                 witnesses += 1;
             } else if planted == Some(apn_generators::Want::Subtle) {
                 let mut net = Net::new(&draft, &draft.equations[0]).unwrap();
                 // Distinct deep values make a transition's effect show, unless it is 0 outright.
-                let mode = net.universe.terms(&draft.signature, 6, 60).into_iter().rev().cycle().take(9).collect::<Vec<_>>();
+                let mode = net
+                    .universe
+                    .terms(&draft.signature, 6, 60)
+                    .into_iter()
+                    .rev()
+                    .cycle()
+                    .take(9)
+                    .collect::<Vec<_>>();
                 let mut transitions = draft.transitions.clone();
                 transitions.retain(|t| {
-                    let [taken, put] = [&t.takes, &t.puts].map(|arcs| net.marking(arcs, &mode).unwrap());
+                    let [taken, put] =
+                        [&t.takes, &t.puts].map(|arcs| net.marking(arcs, &mode).unwrap());
                     net.weigh(&taken) != net.weigh(&put)
                 });
                 // Without its output, a transition breaks the equation if it can fire at all.
-                transitions.iter_mut().for_each(|transition| transition.puts.clear());
+                transitions
+                    .iter_mut()
+                    .for_each(|transition| transition.puts.clear());
                 draft.transitions = transitions;
                 subtle += 1;
-                firing += usize::from(search(&mut Net::new(&draft, &draft.equations[0]).unwrap(), 5000).unwrap().is_some());
+                firing += usize::from(
+                    search(&mut Net::new(&draft, &draft.equations[0]).unwrap(), 5000)
+                        .unwrap()
+                        .is_some(),
+                );
             }
         }
-        assert!(witnesses > 200 && firing * 2 > subtle, "{witnesses} {firing} {subtle}");
+        assert!(
+            witnesses > 200 && firing * 2 > subtle,
+            "{witnesses} {firing} {subtle}"
+        );
     }
 
     #[test]

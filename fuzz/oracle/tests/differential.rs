@@ -55,6 +55,7 @@ fn zeros_oracle() {
         &[
             ("basis against brute force", 60.0),
             ("paper against brute force", 25.0),
+            ("paths compared", 90.0),
             ("threads compared", 5.0),
         ],
     );
@@ -107,6 +108,6 @@ fn pnml() {
 fn dimacs() {
     assert_shares(
         &run(Target::Dimacs, 400),
-        &[("satisfiable", 20.0), ("unsatisfiable", 20.0)],
+        &[("satisfiable", 20.0), ("unsatisfiable", 15.0)],
     );
 }

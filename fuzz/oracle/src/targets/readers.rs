@@ -4,10 +4,11 @@
 //! Each input is read as it is, and also as edits to a well-formed document, which gets past the
 //! first line without a corpus.
 
-use apn_engine::{Method, Model, Options, SmtEncoding, Stability};
+use apn_engine::{Method, Model, Options, SmtEncoding, Stability, Tuning};
 use apn_generators::Cnf;
 use apn_generators::testing::{Dice, Sample};
 
+use super::knobs;
 use crate::mix::Mix;
 
 const APN_WORDS: &str = "signature |places |transition |take |put |initial |equation | over |Z|Z/|^2| x |(|)|,|:|*|+|-|=|@|\\\n|\r\n|\"|#|0|18446744073709551616|X|a|−|·|ℤ|\u{a0}|'|\\u{a}";
@@ -137,7 +138,7 @@ pub fn check_pnml(bytes: &[u8], mix: &mut Mix) -> Result<(), String> {
 }
 
 /// Whether the formula is read, and if so whether its net is unstable, within some work.
-fn reduce(bytes: &[u8]) -> Result<(bool, Option<bool>), String> {
+fn reduce(bytes: &[u8], tuning: Tuning) -> Result<(bool, Option<bool>), String> {
     let text = match Cnf::read(bytes) {
         Ok(formula) => formula.reduce(),
         Err(error) => return Ok((refusal(&error.to_string())?, None)),
@@ -152,7 +153,10 @@ fn reduce(bytes: &[u8]) -> Result<(bool, Option<bool>), String> {
         .next()
         .ok_or("the reduction has no equation")?;
     let decision = equation
-        .stability(Method::Auto, &Options::new().max_work(1_000_000))
+        .stability(
+            Method::Auto,
+            &Options::new().max_work(1_000_000).tuning(tuning),
+        )
         .map_err(|e| e.to_string())?;
     Ok(match decision.stability() {
         Stability::Undecided(_) => (true, None),
@@ -189,7 +193,7 @@ pub fn check_dimacs(bytes: &[u8], mix: &mut Mix) -> Result<(), String> {
     } else {
         "unsatisfiable"
     });
-    if reduce(document.as_bytes())?.1 != Some(satisfiable) {
+    if reduce(document.as_bytes(), knobs::random(dice))?.1 != Some(satisfiable) {
         return Err(format!(
             "the reduction disagrees with the truth table\n\n{document}"
         ));
@@ -198,6 +202,6 @@ pub fn check_dimacs(bytes: &[u8], mix: &mut Mix) -> Result<(), String> {
         bytes,
         &edited(&document, DIMACS_WORDS, dice),
         mix,
-        |bytes| Ok(reduce(bytes)?.0),
+        |bytes| Ok(reduce(bytes, Tuning::default())?.0),
     )
 }

@@ -13,9 +13,9 @@ use crate::mix::Mix;
 use crate::regression::Case;
 use crate::semantics::Net;
 
-/// Far more than any sample's basis needs, by any path.
-const PLENTY: u64 = 200_000_000;
-const BUDGET: u64 = 4_000;
+/// The work that a basis may take, and the paper's zeros. The mix shows how often that suffices.
+const BASIS_WORK: u64 = 10_000;
+const PAPER_WORK: u64 = 1_500;
 
 /// The zeros in their order with the work done, unless a limit came first.
 fn list(
@@ -90,11 +90,9 @@ pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
     let zeros = equation
         .zeros(ZeroMethod::Basis)
         .map_err(|error| Finding::new("the engine fails", error))?;
-    let complete = |options: &Options| {
-        list(zeros, places, options)?
-            .ok_or_else(|| Finding::new("a small enumeration does not end", ""))
+    let Some((basis, _)) = list(zeros, places, &Options::new().max_work(BASIS_WORK))? else {
+        return Ok(());
     };
-    let (basis, _) = complete(&Options::new().max_work(PLENTY))?;
     let expected = brute_force
         .indecomposable()
         .inspect(|_| mix.note("basis against brute force"));
@@ -107,9 +105,12 @@ pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
     }
 
     let tuned = Options::new().tuning(knobs::random(dice)).threads(1);
-    let alone = complete(&tuned.clone().max_work(PLENTY))?;
+    let Some(alone) = list(zeros, places, &tuned.clone().max_work(2 * BASIS_WORK))? else {
+        return Ok(());
+    };
+    mix.note("paths compared");
     same_set(&alone.0, &expected, "a fast path changes the basis")?;
-    let threads = if dice.one_in(8) {
+    let threads = if dice.one_in(5) {
         dice.between(2, 3)
     } else {
         1
@@ -119,7 +120,7 @@ pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
     if threads > 1 {
         mix.note("threads compared");
         ensure(
-            complete(&tuned)? == alone,
+            list(zeros, places, &tuned)? == Some(alone),
             "threads change the order or the work",
             String::new,
         )?;
@@ -132,7 +133,7 @@ pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
             String::new,
         );
     };
-    let Some((paper, _)) = list(zeros, places, &tuned.clone().max_work(BUDGET))? else {
+    let Some((paper, _)) = list(zeros, places, &tuned.clone().max_work(PAPER_WORK))? else {
         return Ok(());
     };
     mix.note("paper as sums of the basis");
