@@ -1,30 +1,40 @@
 #!/usr/bin/env bash
 # Mutates unification, zeros and the decision, with only the differential tests as judges.
-# Arguments go to cargo-mutants: --iterate tries only what survived the last run.
+#
+# Usage: scripts/mutants.sh zeros|decision [CARGO-MUTANTS OPTION...]
+# Results go to target/mutants-PART. With --iterate, only what has not been killed is tried.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
+case ${1-} in
+    zeros) modules=(zeros) judges=(zeros_oracle) ;;
+    decision) modules=(unify index patterns stability) judges=(stability_oracle metamorphic) ;;
+    *) echo "usage: scripts/mutants.sh zeros|decision [OPTION...]" >&2 && exit 2 ;;
+esac
+out=target/mutants-$1
+shift
 if ! cargo mutants --version >/dev/null 2>&1; then
     echo "error: this needs \`cargo install cargo-mutants\`" >&2
     exit 2
 fi
 
 files=()
-for module in unify index patterns zeros stability; do
+for module in "${modules[@]}"; do
     files+=(--file "engine/src/$module.rs" --file "engine/src/$module/**")
 done
+mkdir -p "$out"
 
 # A mutant may allocate without end.
 ulimit -v 6000000
 code=0
 RUST_BACKTRACE=0 cargo mutants --package apn-engine --test-package apn-oracle --profile mutants \
-    --cargo-arg=--test=differential --baseline skip --timeout 20 --output target "${files[@]}" "$@" \
-    -- -- -Zunstable-options --fail-fast --test-threads 1 || code=$?
+    --cargo-arg=--test=differential --baseline skip --timeout 40 --output "$out" "${files[@]}" "$@" \
+    -- -- -Zunstable-options --fail-fast "${judges[@]}" || code=$?
 # cargo-mutants says 2 for a survivor and 3 for a timeout.
 ((code == 0 || code == 2 || code == 3)) || exit "$code"
 
-cd target/mutants.out
-killed=$(cat caught.txt timeout.txt | wc -l)
+cd "$out/mutants.out"
 survived=$(wc -l <missed.txt)
-echo "killed $killed of $((killed + survived)) viable mutants"
+killed=$(cat caught.txt timeout.txt | wc -l)
+echo "killed $killed and missed $survived of the viable mutants tried in this run"
 ((100 * killed >= 95 * (killed + survived)))

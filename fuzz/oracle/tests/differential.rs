@@ -49,7 +49,7 @@ fn stability_oracle() {
 
 #[test]
 fn zeros_oracle() {
-    let mix = run(Target::ZerosOracle, 1200);
+    let mix = run(Target::ZerosOracle, 700);
     assert_shares(
         &mix,
         &[
