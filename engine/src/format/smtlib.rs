@@ -45,7 +45,10 @@ impl Model {
             )));
         }
         Ok(fmt::from_fn(move |f| {
-            writeln!(f, "(set-logic ALL)\n(declare-datatypes ((Term 0)) ((")?;
+            // Z3 is faster when it knows that no integers occur.
+            let plain = encoding == SmtEncoding::Partners && !partners::need_integers(self);
+            writeln!(f, "(set-logic {})", if plain { "QF_DT" } else { "ALL" })?;
+            writeln!(f, "(declare-datatypes ((Term 0)) ((")?;
             for (symbol, (name, arity)) in self.signature().enumerate() {
                 let selectors: String = (0..arity)
                     .map(|n| format!(" (s{symbol}_{n} Term)"))

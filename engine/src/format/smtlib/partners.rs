@@ -74,7 +74,13 @@ impl<'m> Partners<'m> {
                 fold("or", "false", partners)
             )?;
         }
-        let effect = equation.effect(&mut self.space.terms, transition);
+        self.change(transition)
+            .map_or(Ok(()), |change| writeln!(f, "(assert {change})"))
+    }
+
+    /// That the effect is not 0, unless it never is.
+    fn change(&mut self, transition: &TransitionData) -> Option<String> {
+        let effect = self.equation.effect(&mut self.space.terms, transition);
         let mut changes = Vec::new();
         for (at, own) in effect.monomials() {
             let others = effect.monomials().iter().filter(|other| other.0 != *at);
@@ -87,10 +93,20 @@ impl<'m> Partners<'m> {
             });
             match fold("+", "", parts) {
                 // Nothing can cancel this monomial.
-                sum if sum.is_empty() => return Ok(()),
+                sum if sum.is_empty() => return None,
                 sum => changes.push(format!("(distinct {sum} {})", integer(&-&own.0[0]))),
             }
         }
-        writeln!(f, "(assert {})", fold("or", "false", changes.into_iter()))
+        Some(fold("or", "false", changes.into_iter()))
     }
+}
+
+pub(super) fn need_integers(model: &Model) -> bool {
+    model.equations.iter().any(|equation| {
+        let mut partners = Partners::new(model, equation);
+        model
+            .transitions
+            .iter()
+            .any(|transition| partners.change(transition).is_some())
+    })
 }
