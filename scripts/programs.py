@@ -19,9 +19,8 @@ DEBIAN_PACKAGES = {
 
 
 def own(name: str) -> str:
-    """The path of one of our release binaries."""
-    target = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
-    path = target.resolve() / "release" / name
+    """The path of one of our programs, in $APN_PROGRAMS or else in target/release."""
+    path = Path(os.environ.get("APN_PROGRAMS", ROOT / "target" / "release")).resolve() / name
     if not path.exists():
         print(f"error: {path} is missing; run `cargo build --release`", file=sys.stderr)
         sys.exit(2)
