@@ -7,8 +7,8 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 case ${1-} in
-    zeros) modules=(zeros) judges=(zeros_oracle) ;;
-    decision) modules=(unify index patterns stability) judges=(stability_oracle metamorphic) ;;
+    zeros) modules=(zeros) judges=(zeros_oracle zeros_at_scale) ;;
+    decision) modules=(unify index patterns stability) judges=(stability_oracle metamorphic decision_at_scale) ;;
     *) echo "usage: scripts/mutants.sh zeros|decision [OPTION...]" >&2 && exit 2 ;;
 esac
 out=target/mutants-$1
@@ -28,7 +28,7 @@ mkdir -p "$out"
 ulimit -v 6000000
 code=0
 RUST_BACKTRACE=0 cargo mutants --package apn-engine --test-package apn-oracle --profile mutants \
-    --cargo-arg=--test=differential --baseline skip --timeout 40 --output "$out" "${files[@]}" "$@" \
+    --cargo-arg=--test=differential --baseline skip --timeout 30 --output "$out" "${files[@]}" "$@" \
     -- -- -Zunstable-options --fail-fast "${judges[@]}" || code=$?
 # cargo-mutants says 2 for a survivor and 3 for a timeout.
 ((code == 0 || code == 2 || code == 3)) || exit "$code"

@@ -89,7 +89,7 @@ impl Default for Tuning {
 #[derive(Clone)]
 pub struct Options {
     pub(crate) timeout: Option<Duration>,
-    max_work: u64,
+    pub(crate) max_work: u64,
     pub(crate) max_markings: usize,
     threads: usize,
     pub(crate) progress: Option<Arc<dyn Fn(u64) + Send + Sync>>,

@@ -1,6 +1,7 @@
 //! The reachable markings: counting them, and whether an equation holds in all of them.
 
 mod firing;
+mod free;
 mod run;
 mod search;
 mod store;
@@ -13,6 +14,9 @@ use crate::error::Error;
 use crate::model::{Equation, Model};
 use crate::options::{Limit, Options};
 use crate::stability::{Method, Stability};
+
+/// The work that the decision of stability gets before the search has its turn.
+const FIRST_TRY: u64 = 200_000;
 
 /// What a search of the reachable markings found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,25 +88,38 @@ impl<'m> Equation<'m> {
         if !self.data.holds(&mut terms, &self.model.initial) {
             return Run::replayed(self, terms, Vec::new(), true).map(Validity::Violated);
         }
-        // A hard decision must leave time for the search.
-        let mut options = options.clone();
-        let timeout = options.timeout;
-        options.timeout = timeout.map(|timeout| timeout / 2);
-        match self.stability(Method::Auto, &options) {
-            Ok(decision) if matches!(decision.stability(), Stability::Stable(_)) => {
-                return Ok(Validity::Valid(Proof::Stable));
-            }
-            Ok(_) | Err(Error::Unsupported(_)) => {}
-            Err(fault) => return Err(fault),
+        // Either the decision or the search can be the hard one, so neither may starve the other.
+        let share_of_time = |divisor: u32| {
+            let mut options = options.clone();
+            options.timeout = options
+                .timeout
+                .map(|timeout| timeout.saturating_sub(started.elapsed()) / divisor);
+            options
+        };
+        let is_stable = |options: Options| match self.stability(Method::Auto, &options) {
+            Ok(decision) => Ok(match decision.stability() {
+                Stability::Undecided(_) => None,
+                verdict => Some(matches!(verdict, Stability::Stable(_))),
+            }),
+            Err(Error::Unsupported(_)) => Ok(Some(false)),
+            Err(fault) => Err(fault),
+        };
+        let effort = FIRST_TRY + 100 * self.model.transitions.len() as u64;
+        let first_try = is_stable(share_of_time(3).max_work(options.max_work.min(effort)))?;
+        if first_try == Some(true) {
+            return Ok(Validity::Valid(Proof::Stable));
         }
-        options.timeout = timeout.map(|timeout| timeout.saturating_sub(started.elapsed()));
-        let found = search::breadth_first(self.model, Some(self.data), &options);
+        let share = share_of_time(if first_try.is_some() { 1 } else { 2 });
+        let found = search::breadth_first(self.model, Some(self.data), &share);
         Ok(match (found.violation, found.exploration.limit) {
             (Some(steps), limit) => {
                 Validity::Violated(Run::replayed(self, found.terms, steps, limit.is_none())?)
             }
-            (None, Some(limit)) => Validity::Undecided(limit),
             (None, None) => Validity::Valid(Proof::Exhausted),
+            _ if first_try.is_none() && is_stable(share_of_time(1))? == Some(true) => {
+                Validity::Valid(Proof::Stable)
+            }
+            (None, Some(limit)) => Validity::Undecided(limit),
         })
     }
 }

@@ -29,6 +29,9 @@ use crate::options::{Limit, Options};
 use crate::patterns::Workspace;
 use crate::zeros::{ZeroMethod, Zeros};
 
+/// The work that goes into satisfiability before it is known to matter.
+const GLANCE: u64 = 100_000;
+
 /// How to decide. Where several methods apply, they agree.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -162,15 +165,32 @@ fn decide<'m>(
     zeros: Option<Zeros<'m>>,
     space: &mut Workspace,
 ) -> Result<Stability<'m>, Halt> {
-    let Some(mut right) = RightSide::if_satisfiable(space, equation.data)? else {
+    let Some(mut right) = RightSide::new(space, equation.data)? else {
         return Ok(Stability::Stable(Reason::Unsatisfiable));
     };
+    // Satisfiability is NP-hard, and a place invariant is stable whatever the answer.
+    let meter = space.meter;
+    space.meter = meter.fork(GLANCE);
+    let glance = right.is_satisfiable(space);
+    let spent = std::mem::replace(&mut space.meter, meter).work();
+    space.meter.absorb(spent)?;
+    let has_effect = |transition| !equation.data.effect(&mut space.terms, transition).is_zero();
+    let satisfiable = match glance {
+        Ok(answer) => answer,
+        Err(_) if equation.model.transitions.iter().any(has_effect) => {
+            right.is_satisfiable(space)?
+        }
+        Err(_) => return Ok(Stability::Stable(Reason::PlaceInvariant)),
+    };
+    if !satisfiable {
+        return Ok(Stability::Stable(Reason::Unsatisfiable));
+    }
     let mut covers = Covers::new(equation.data, zeros);
     let mut reason = Reason::PlaceInvariant;
     let lasting = space.terms.len();
     for transition in &equation.model.transitions {
-        if !covers.hold_terms() {
-            // A small arena stays in the cache.
+        if zeros.is_none() {
+            // A small arena stays in the cache. Only a spanning set keeps terms for later.
             space.terms.truncate(lasting);
         }
         space

@@ -129,7 +129,7 @@ fn the_first_line_makes_the_net_again() {
         });
     }
     assert_eq!(
-        digest, 0,
+        digest, 15_782_221_117_580_821_587,
         "the same flags must give the same bytes in every build"
     );
 }
@@ -242,7 +242,7 @@ fn dimacs_is_read_loosely_but_never_in_part() {
     }
     let answers = ["p cnf 0 0", "p cnf 0 1\n0"]
         .map(|text| reason(&Cnf::read(text.as_bytes()).unwrap().reduce()));
-    assert_eq!(answers, ["unstable", "search"]);
+    assert_eq!(answers, ["unstable", "place-invariant"]);
 }
 
 #[test]

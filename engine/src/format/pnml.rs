@@ -34,6 +34,9 @@ pub(super) fn read(text: &str, wanted: Option<&str>) -> Result<Model, ReadError>
     refusal::check(net, &objects)?;
 
     let (mut model, mut counts) = (Model::empty(), Counts::default());
+    if refusal::has_private_priorities(&objects) {
+        model.warnings.push("tool-specific priorities are ignored, so a step in an answer may be one that they forbid".into());
+    }
     let dot = model.terms.make(Head::Symbol(0), &[]);
     let mut nodes = FxHashMap::<&str, Target<'_>>::default();
     for &object in &objects {
@@ -112,6 +115,16 @@ fn choose_net<'d>(root: Node<'d>, wanted: Option<&str>) -> Result<Node<'d>, Read
         .chain([root])
         .filter(|node| node.is("net"))
         .collect();
+    let shared = root
+        .elements()
+        .find(|node| node.is_any(&["shared-place", "shared-transition"]));
+    if let Some(shared) = shared.filter(|_| nets.len() > 1) {
+        let error = shared.error(format!(
+            "the nets are joined by <{}>, which is not modelled",
+            shared.name()
+        ));
+        return Err(error.help("merge the components into one net, and export that as PNML"));
+    }
     let name = |net: &Node<'d>| net.child("id").map_or("", Node::value);
     let chosen: Vec<&Node<'_>> = nets
         .iter()

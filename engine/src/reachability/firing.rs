@@ -7,15 +7,13 @@ use num_bigint::BigInt;
 use num_traits::Zero;
 use rustc_hash::FxBuildHasher;
 
+use super::free::free_values;
 use super::store::Sparse;
 use crate::marking::{Monomial, instantiate};
 use crate::model::{EquationData, Model, PlaceId};
 use crate::number::Number;
-use crate::options::{Limit, Meter};
-use crate::term::{Head, TermId, Terms, narrow};
-
-/// The values that a free output variable takes when it has infinitely many.
-const FREE_VALUES: usize = 16;
+use crate::options::{Limit, MEMORY, Meter};
+use crate::term::{TermId, Terms, narrow};
 
 pub(super) enum Halt {
     Limit(Limit),
@@ -164,9 +162,12 @@ impl<'m, N: Number> Net<'m, N> {
                 self.meter.spend(1 + self.watchers[place].len())?;
                 (0..self.watchers[place].len()).try_for_each(|n| {
                     match &self.ground[self.watchers[place][n]] {
-                        Some(firing) if self.enables(firing) => visit(firing),
+                        Some(firing) if self.enables(firing) => {
+                            self.meter.spend(marking.len() / 16)?;
+                            visit(firing)
+                        }
                         Some(_) => Ok(()),
-                        None => self.for_each_mode(self.watchers[place][n], visit),
+                        None => self.for_each_mode(self.watchers[place][n], marking.len(), visit),
                     }
                 })
             });
@@ -183,9 +184,26 @@ impl<'m, N: Number> Net<'m, N> {
     fn for_each_mode(
         &mut self,
         transition: usize,
+        marking_size: usize,
         visit: &mut impl FnMut(&Firing<N>) -> Result<(), Halt>,
     ) -> Result<(), Halt> {
         let data = &self.model.transitions[transition];
+        // Enough tokens on each place is a cheap test that spares most dead ends.
+        for arcs in data.takes.chunk_by(|a, b| a.place == b.place) {
+            let held = self.filled[arcs[0].place]
+                .iter()
+                .map(|&slot| self.counts[slot].clone().into());
+            if !reaches(held, arcs.iter().map(|arc| &arc.count).sum()) {
+                return Ok(());
+            }
+        }
+        let mut takes: Vec<&Monomial> = data.takes.iter().collect();
+        takes.sort_by_key(|take| {
+            (
+                !self.terms.is_ground(take.term),
+                self.filled[take.place].len(),
+            )
+        });
         let mut mode: Vec<Option<TermId>> = vec![None; data.variables.len()];
         let mut bound: Vec<usize> = Vec::new();
         // For each level, its next alternative and the bindings before it.
@@ -204,20 +222,30 @@ impl<'m, N: Number> Net<'m, N> {
                 );
                 *mode[variable as usize].get_or_insert(value) == value
             };
-            let fits = if let Some(take) = data.takes.get(levels.len()) {
-                let slot = self.filled[take.place].get(alternative);
-                slot.map(|&slot| self.terms.matches(take.term, self.slots[slot].1, bind))
+            let fits = if let Some(take) = takes.get(levels.len()) {
+                let filled = &self.filled[take.place];
+                filled.get(alternative).map(|&slot| {
+                    // Each earlier level has its next alternative, one past the token it took.
+                    let earlier = takes.iter().zip(&levels);
+                    let sharing = earlier.filter(|(other, level)| {
+                        other.place == take.place && level.0 == alternative + 1
+                    });
+                    self.terms.matches(take.term, self.slots[slot].1, bind)
+                        && sharing.fold(take.count.clone(), |sum, (other, _)| sum + &other.count)
+                            <= self.counts[slot].clone().into()
+                })
             } else if let Some(variable) = free {
                 self.free_values
                     .get(alternative)
                     .map(|&value| bind(narrow(variable), value))
             } else {
                 let firing = self.firing(transition, mode.iter().flatten().copied().collect())?;
-                if self.enables(&firing) {
-                    self.cut_off |=
-                        levels.len() > data.takes.len() && !self.model.has_only_constants();
-                    visit(&firing)?;
+                self.meter.spend(marking_size / 16)?;
+                if self.memory() > MEMORY {
+                    return Err(Limit::Memory.into());
                 }
+                self.cut_off |= levels.len() > takes.len() && !self.model.has_only_constants();
+                visit(&firing)?;
                 None
             };
             if let Some(fits) = fits {
@@ -229,28 +257,9 @@ impl<'m, N: Number> Net<'m, N> {
     }
 }
 
-/// All constants, if there is nothing else. Otherwise a few small terms, and those that the
-/// model mentions.
-fn free_values(model: &Model, terms: &mut Terms) -> Vec<TermId> {
-    let constants = model.constants(terms);
-    if model.has_only_constants() {
-        return constants;
-    }
-    let mut values: IndexSet<TermId, FxBuildHasher> =
-        constants.iter().copied().take(FREE_VALUES / 2).collect();
-    for (symbol, &arity) in model
-        .signature
-        .values()
-        .enumerate()
-        .filter(|entry| *entry.1 > 0)
-        .take(FREE_VALUES / 4)
-    {
-        values.insert(terms.make(Head::Symbol(narrow(symbol)), &vec![constants[0]; arity]));
-    }
-    let mut mentioned: Vec<TermId> = (0..model.terms.len().min(1024))
-        .map(TermId::from_index)
-        .collect();
-    terms.substitute_all(&mut mentioned, |_| constants[0]);
-    values.extend(mentioned);
-    values.into_iter().take(FREE_VALUES).collect()
+fn reaches(mut counts: impl Iterator<Item = BigInt>, mut wanted: BigInt) -> bool {
+    counts.any(|count| {
+        wanted -= count;
+        wanted <= BigInt::ZERO
+    })
 }

@@ -1,13 +1,12 @@
 //! Covers: the ways in which a satisfying marking can hold a token.
 
-use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use indexmap::IndexSet;
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{Signed, Zero};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::cone;
 use super::spanning::SpanningSet;
@@ -46,7 +45,6 @@ pub(super) struct Covers<'m> {
     spanning: Option<SpanningSet>,
     /// With one factor Z, the negative and the positive places. With more, all in the first.
     sides: [Option<Patterns<'m>>; 2],
-    circuits: FxHashMap<(PlaceId, TermId), Option<Counts>>,
 }
 
 impl<'m> Covers<'m> {
@@ -56,13 +54,7 @@ impl<'m> Covers<'m> {
             zeros,
             spanning: None,
             sides: [None, None],
-            circuits: FxHashMap::default(),
         }
-    }
-
-    /// Whether the tables refer to terms that are not the model's.
-    pub fn hold_terms(&self) -> bool {
-        self.spanning.is_some() || !self.circuits.is_empty()
     }
 
     /// Covers for a token with `value` on `weight`'s place. Each instance of the value that
@@ -145,7 +137,14 @@ impl<'m> Covers<'m> {
         value: TermId,
     ) -> Result<Vec<Cover>, Limit> {
         let EquationData { group, weights, .. } = self.equation;
-        let patterns = self.sides[0].get_or_insert_with(|| Patterns::new(weights, &space.tuning));
+        let patterns = self.sides[0].get_or_insert_with(|| {
+            // Places with one term and one coefficient serve alike.
+            let mut seen = FxHashSet::default();
+            let distinct = weights
+                .iter()
+                .filter(|weight| seen.insert((weight.term, &weight.coefficient)));
+            Patterns::new(distinct, &space.tuning)
+        });
         let free =
             |weight: &'m Weight| (weight.place, group.free_part(&weight.coefficient).collect());
         let target: Vec<BigInt> = group
@@ -172,20 +171,14 @@ impl<'m> Covers<'m> {
         for pattern in patterns.candidates(space, Relation::Unifies, value)? {
             meets.insert(pattern);
             meets.extend(patterns.refinements(space, pattern)?);
-            if meets.len() + self.circuits.len() > MEMORY / 256 {
+            if meets.len() > MEMORY / 256 {
                 return Err(Limit::Memory);
             }
         }
         let mut covers = Vec::new();
         for pattern in meets {
-            let zero = match self.circuits.entry((weight.place, pattern)) {
-                Entry::Occupied(known) => known.into_mut(),
-                Entry::Vacant(unknown) => {
-                    let showing = patterns.showing(space, pattern)?;
-                    unknown.insert(circuit(space, showing)?)
-                }
-            };
-            covers.extend(zero.clone().map(|zero| Cover {
+            let showing = patterns.showing(space, pattern)?;
+            covers.extend(circuit(space, showing)?.map(|zero| Cover {
                 pattern,
                 source: Source::Zero(zero),
             }));

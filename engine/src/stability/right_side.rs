@@ -35,10 +35,8 @@ fn gamma(weight: &Weight) -> &BigInt {
 }
 
 impl<'m> RightSide<'m> {
-    pub fn if_satisfiable(
-        space: &mut Workspace,
-        equation: &'m EquationData,
-    ) -> Result<Option<Self>, Limit> {
+    /// Gives nothing if the signs alone show that no marking satisfies the equation.
+    pub fn new(space: &mut Workspace, equation: &'m EquationData) -> Result<Option<Self>, Limit> {
         let index = Index::new(equation.right.terms().collect(), space.tuning.index_leaf);
         let mut right = Self {
             modulus: &equation.group.moduli()[0],
@@ -75,11 +73,18 @@ impl<'m> RightSide<'m> {
                 weights,
                 scarce,
             });
-            if right.counts(space, right.targets.len() - 1)?.is_none() {
-                return Ok(None);
-            }
         }
         Ok(Some(right))
+    }
+
+    /// Whether each amount can be reached. Only before anything is spent.
+    pub fn is_satisfiable(&mut self, space: &mut Workspace) -> Result<bool, Limit> {
+        for monomial in 0..self.targets.len() {
+            if self.counts(space, monomial)?.is_none() {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// The monomials that a demand with `value` might spend from, with their values.

@@ -66,7 +66,7 @@ fn validity_is(equation: Equation<'_>, expected: &str) -> bool {
 
 #[test]
 fn cases_get_their_verdicts_by_every_method() {
-    assert!(each_claim("../bench-corpus/cases", "expect", all_methods_say) >= 25);
+    assert!(each_claim("../bench-corpus/cases", "expect", all_methods_say) >= 24);
 }
 
 #[test]

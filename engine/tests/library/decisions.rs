@@ -147,3 +147,49 @@ fn a_search_that_cuts_off_a_free_variable_is_never_exhaustive() {
         "Valid(Exhausted)"
     );
 }
+
+#[test]
+fn a_hard_right_hand_side_holds_up_neither_an_invariant_nor_the_search() {
+    let net = "places A B C\ninitial C: 1000000000\nequation E: 1000000000000*A + 1000000000001*B + 1000000000002*C = 1000000000002000000000";
+    assert_eq!(reasons(&model(net)), ["place-invariant"]);
+    let model = model(&format!("{net}\ntransition t\ntake A: 1"));
+    assert_eq!(
+        format!(
+            "{:?}",
+            model.equations().next().unwrap().validity(&Options::new())
+        ),
+        "Ok(Valid(Exhausted))"
+    );
+}
+
+#[test]
+fn dead_transitions_and_like_places_cost_little() {
+    let list = |count: usize, item: &dyn Fn(usize) -> String, joint: &str| {
+        (0..count).map(item).collect::<Vec<_>>().join(joint)
+    };
+    let (constants, tokens) = (
+        list(100, &|n| format!("c{n}/0"), " "),
+        list(100, &|n| format!("c{n}"), " + "),
+    );
+    let too_many = list(101, &|n| format!("X{n}"), " + ");
+    let dead = model(&format!(
+        "signature {constants}\nplaces A B\ninitial A: {tokens}\ninitial B: c0\ntransition t\ntake A: {too_many}\ntransition u\ntake A: X + Y + Z\ntake B: c1"
+    ));
+    assert_eq!(dead.explore(&Options::new().max_work(1000)).limit(), None);
+    let alike = model(&format!(
+        "places {}\n{}\nequation E over Z^2: {} = 0",
+        list(1000, &|n| format!("P{n}"), " "),
+        list(1000, &|n| format!("transition t{n}\ntake P{n}: 1"), "\n"),
+        list(1000, &|n| format!("(1,0)*P{n}"), " + ")
+    ));
+    assert!(
+        alike
+            .equations()
+            .next()
+            .unwrap()
+            .stability(Method::Auto, &Options::new())
+            .unwrap()
+            .work()
+            < 50_000
+    );
+}

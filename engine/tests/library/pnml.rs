@@ -21,6 +21,18 @@ fn read(text: &str) -> Result<Model, String> {
 fn other_shapes_give_the_same_net() {
     let edits = [
         (
+            "><inscription><text>2</text></inscription>",
+            " multiplicity='2'>",
+        ),
+        (
+            "<inscription>",
+            "<toolspecific><name><text>reset</text></name></toolspecific><inscription>",
+        ),
+        (
+            "<place id='q.1'/>",
+            "<place id='q.1'><type><text>dot</text><structure><usersort declaration='dot'/></structure></type></place>",
+        ),
+        (
             "<pnml>",
             "<pnml xmlns='http://www.pnml.org/version-2009/grammar/pnml'>",
         ),
@@ -62,6 +74,17 @@ fn what_changes_firing_is_refused_by_name() {
         )
     };
     let refused = [
+        (on_arc("<type><inhibitor/></type>"), "inhibitor"),
+        (on_arc("<arctype kind='reset'/>"), "reset"),
+        (
+            NET.replace("<arc id='a'", "<arc xsi:type='InhibitorArc' id='a'"),
+            "inhibitor",
+        ),
+        (on_place("<initialMarking tokens='1'/>"), "tokens"),
+        (
+            NET.replace("<pnml>", "<pnml><shared-place name='p'/><net id='m'/>"),
+            "shared-place",
+        ),
         (on_arc("<type value='inhibitor'/>"), "inhibitor"),
         (on_arc("<arctype><text>reset</text></arctype>"), "reset"),
         (
@@ -101,6 +124,25 @@ fn what_changes_firing_is_refused_by_name() {
         let error = read(&text).map(drop).expect_err(cause);
         assert!(error.to_lowercase().contains(cause), "{cause}: {error}");
     }
+}
+
+#[test]
+fn private_priorities_get_a_warning() {
+    let transition = |id: &str, priority: u8| {
+        format!(
+            "<transition id='{id}'><toolspecific><property key='priority'>{priority}</property></toolspecific></transition>"
+        )
+    };
+    let warnings = [1, 2].map(|other| {
+        read(&NET.replace(
+            "<transition id='t'/>",
+            &(transition("t", 1) + &transition("u", other)),
+        ))
+        .unwrap()
+        .warnings()
+        .count()
+    });
+    assert_eq!(warnings, [0, 1]);
 }
 
 #[test]

@@ -58,7 +58,7 @@ fn an_error_gives_the_spot_and_the_cause() {
         ("- Tür", "- A", 7, "two different terms"),
         ("- Tür", "- c", 7, "no place"),
         ("= 0", "<= 0", 7, "<"),
-        ("2*X", "-2*X", 4, "negative"),
+        ("2*X", "-2*X", 4, "natural"),
     ];
     for (old, new, line, cause) in faults {
         let error = Model::parse(&CLEAN.replace(old, new)).expect_err(new);
@@ -116,7 +116,10 @@ fn names_stay_text_in_dot_and_smtlib() {
     let smt = model.smtlib(Default::default()).unwrap().to_string();
     assert!(
         smt.lines()
-            .all(|line| !line.split(';').next().unwrap().contains(['|', 'x'])),
+            .filter(|line| line.contains(['|', '>']) || line.contains("exit"))
+            .all(|line| line
+                .split_once("; ")
+                .is_some_and(|(code, _)| !code.contains(['|', '>']) && !code.contains("exit"))),
         "{smt}"
     );
     assert!(model.dot().to_string().contains(r#"a\" -> b"#));

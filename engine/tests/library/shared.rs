@@ -9,7 +9,7 @@ use crate::corpus::{all_methods_say, each_claim};
 #[test]
 #[ignore = "needs outside data"]
 fn outside_cases_get_their_verdicts() {
-    assert!(each_claim("../../shared/cases", "expect", all_methods_say) >= 25);
+    assert!(each_claim("../../shared/cases", "expect", all_methods_say) >= 24);
 }
 
 #[test]

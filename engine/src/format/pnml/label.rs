@@ -29,9 +29,9 @@ impl<'d> Counts<'d> {
             label.value().replace(' ', "") == "[0,inf)"
                 || !label.is_element() && label.value() == "1" && arc.child("weight").is_some()
         };
-        let labels = arc
-            .children()
-            .filter(|label| label.is("weight") || label.is("inscription") && !filler(label));
+        let labels = arc.children().filter(|label| {
+            label.is_any(&["weight", "multiplicity"]) || label.is("inscription") && !filler(label)
+        });
         self.agreed(arc, labels, BigInt::ONE)
     }
 
@@ -54,6 +54,16 @@ impl<'d> Counts<'d> {
                 .any(|inner| !inner.is("toolspecific") && inner.elements().next().is_some())
             {
                 return Err(unmodelled(label, owner, "a high-level inscription"));
+            }
+            let unread =
+                |inner: &Node<'_>| !inner.is_element() && !inner.is_any(&["id", "text", "value"]);
+            if let Some(inner) = label
+                .children()
+                .find(unread)
+                .filter(|_| label.value().is_empty())
+            {
+                let what = format!("a number in the attribute {}", clip(inner.name()));
+                return Err(unmodelled(label, owner, &what));
             }
             if !label.value().is_empty() {
                 let count = self.count(owner, label)?;

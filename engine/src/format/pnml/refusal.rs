@@ -66,6 +66,7 @@ const ON_TRANSITION: &[&str] = &[
 const ON_ARC: &[&str] = &[
     "inscription",
     "weight",
+    "multiplicity",
     "arcpath",
     "tagged",
     "type",
@@ -162,6 +163,22 @@ pub(super) fn check(net: Node<'_>, objects: &[Node<'_>]) -> Result<(), ReadError
     Ok(())
 }
 
+/// Tool-specific data is no part of a net's meaning, but its author may think otherwise.
+pub(super) fn has_private_priorities(objects: &[Node<'_>]) -> bool {
+    let priority = |inner: &Node<'_>| {
+        inner
+            .child("key")
+            .is_some_and(|key| key.value() == "priority")
+    };
+    let transitions = objects.iter().filter(|object| object.is("transition"));
+    let mut priorities = transitions
+        .flat_map(|transition| transition.descendants().filter(priority))
+        .map(Node::value);
+    priorities
+        .next()
+        .is_some_and(|first| priorities.any(|other| other != first))
+}
+
 fn check_arc_kind(object: Node<'_>) -> Result<(), ReadError> {
     let name = object.name().to_ascii_lowercase();
     if !name.ends_with("arc") {
@@ -185,7 +202,9 @@ fn check_arc_kind(object: Node<'_>) -> Result<(), ReadError> {
     let private = object
         .elements()
         .filter(|label| label.is("toolspecific"))
-        .flat_map(Node::descendants);
+        .flat_map(Node::children)
+        .filter(|label| !label.is_any(REMARKS))
+        .flat_map(|label| label.descendants().chain([label]));
     for (label, is_own) in object
         .children()
         .map(|label| (label, true))
@@ -197,13 +216,26 @@ fn check_arc_kind(object: Node<'_>) -> Result<(), ReadError> {
         );
         let special = |word: &str| word.contains("inhib") || word.contains("reset");
         let plain = [
-            "", "normal", "regular", "default", "standard", "ordinary", "timed", "flow",
+            "", "normal", "regular", "default", "standard", "ordinary", "timed", "flow", "arc",
         ]
         .contains(&value.as_str());
         if special(&name) && value != "false" {
             return refuse(&name);
         }
         let is_kind = label.is("arctype") || is_own && label.is_any(&["type", "kind"]);
+        if is_kind && value.is_empty() {
+            // The kind may be in the name of a child, or in an attribute of any name.
+            let mut content = label
+                .descendants()
+                .filter(|inner| !inner.is_any(&["text", "value"]));
+            if let Some(inner) = content.find(|inner| !inner.is(label.name())) {
+                return refuse(
+                    &format!("{} {}", inner.name(), inner.value())
+                        .trim()
+                        .to_ascii_lowercase(),
+                );
+            }
+        }
         if is_kind && !plain
             || !is_own && special(&value) && !label.is_any(&["name", "id", "label"])
         {
@@ -234,6 +266,9 @@ fn restriction(object: Node<'_>, label: Node<'_>) -> Option<String> {
         }
         _ => return None,
     };
+    if label.is("type") && value == "dot" {
+        return None;
+    }
     let structured = label
         .elements()
         .any(|inner| !inner.is_any(&["text", "value", "toolspecific"]));

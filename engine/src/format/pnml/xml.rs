@@ -142,7 +142,13 @@ impl<'t> Document<'t> {
         for attribute in tag.attributes().take(bounds::ITEMS) {
             let attribute = attribute?;
             self.push(
-                attribute.key.as_ref(),
+                // `xsi:type` is a type; `xmlns:type` is not.
+                attribute
+                    .key
+                    .as_ref()
+                    .strip_prefix("xsi:")
+                    .or(attribute.key.as_ref().strip_prefix("xmi:"))
+                    .unwrap_or(attribute.key.as_ref()),
                 &attribute.normalized_value(XmlVersion::Implicit1_0)?,
                 offset,
                 false,

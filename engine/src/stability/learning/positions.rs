@@ -1,5 +1,7 @@
 //! Positions inside the values of variables, as finite-domain variables of the SAT solver.
 
+use std::collections::BTreeSet;
+
 use batsat::Lit;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -188,44 +190,64 @@ impl Positions {
         space: &mut Workspace,
     ) -> Result<IndexSet<(usize, usize, usize), FxBuildHasher>, Limit> {
         let mut congruences = IndexSet::default();
-        let mut budget = self.described.saturating_mul(16).min(MEMORY / 256);
-        let mut grown = true;
-        while std::mem::take(&mut grown) {
-            for equality in 0..self.equalities.len() {
-                let [left, right] = self.equalities[equality];
-                let heads: Vec<(Head, usize)> = self.domains[left]
-                    .heads
-                    .union(&self.domains[right].heads)
-                    .copied()
-                    .collect();
-                let cost = 1 + heads.iter().map(|head| 1 + head.1).sum::<usize>();
-                space.meter.spend(cost)?;
-                let Some(rest) = budget.checked_sub(cost) else {
-                    return Ok(congruences);
-                };
-                budget = rest;
-                for (head, arity) in heads {
-                    let (symbol, is_new) = self.domains[left].heads.insert_full((head, arity));
-                    grown |= is_new | self.domains[right].heads.insert((head, arity));
-                    for number in 0..arity {
-                        let arguments = [left, right].map(|parent| Position::Argument {
-                            parent,
-                            head,
-                            number,
-                        });
-                        if arguments
-                            .iter()
-                            .any(|argument| self.positions.contains(argument))
-                        {
-                            let [left, right] = arguments.map(|argument| self.position(argument));
-                            grown |=
-                                congruences.insert((equality, symbol, self.equality(left, right)));
-                        }
+        let mut budget = self.described.saturating_mul(64).min(MEMORY / 256);
+        let mut touching = FxHashMap::<usize, Vec<usize>>::default();
+        let (mut waiting, mut known) = (BTreeSet::new(), 0);
+        loop {
+            for equality in std::mem::replace(&mut known, self.equalities.len())..known {
+                waiting.insert(equality);
+                for position in self.equalities[equality] {
+                    touching.entry(position).or_default().push(equality);
+                }
+            }
+            let Some(equality) = waiting.pop_first() else {
+                return Ok(congruences);
+            };
+            let sides = self.equalities[equality];
+            let [left, right] = sides.map(|side| &self.domains[side].heads);
+            let heads: Vec<(Head, usize)> = left.union(right).copied().collect();
+            let mut grown = Vec::new();
+            for &(head, arity) in &heads {
+                let [symbol, _] = sides.map(|side| {
+                    let (symbol, is_new) = self.domains[side].heads.insert_full((head, arity));
+                    grown.extend(is_new.then_some(side));
+                    symbol
+                });
+                for number in 0..arity {
+                    let argument = |parent: usize| Position::Argument {
+                        parent,
+                        head,
+                        number,
+                    };
+                    let exists = sides.map(|side| self.positions.contains(&argument(side)));
+                    if exists.contains(&true) {
+                        grown.extend(
+                            exists
+                                .iter()
+                                .zip(sides)
+                                .find(|entry| !entry.0)
+                                .map(|entry| entry.1),
+                        );
+                        let [left, right] = sides.map(|side| self.position(argument(side)));
+                        congruences.insert((equality, symbol, self.equality(left, right)));
                     }
                 }
             }
+            let mut cost: usize = heads.iter().map(|head| head.1 + 1).sum();
+            for others in sides
+                .iter()
+                .filter(|side| grown.contains(side))
+                .map(|side| &touching[side])
+            {
+                waiting.extend(others);
+                cost += others.len();
+            }
+            space.meter.spend(cost)?;
+            let Some(rest) = budget.checked_sub(cost) else {
+                return Ok(congruences);
+            };
+            budget = rest;
         }
-        Ok(congruences)
     }
 
     /// The literal of each head in a position's domain.

@@ -1,6 +1,6 @@
 //! `stability_oracle`: every method and path of the decision, against the two searches.
 
-use apn_engine::{Equation, Error, Limit, Method, Options, Reason, Stability};
+use apn_engine::{Equation, Error, Limit, Method, Options, Reason, Stability, Witness};
 use apn_generators::testing::{Copier, Dice};
 
 use super::{knobs, read};
@@ -44,6 +44,7 @@ pub fn decide(
     match decision.stability() {
         Stability::Stable(reason) => Ok(Some(Some(*reason))),
         Stability::Unstable(witness) => {
+            check_layout(witness)?;
             let replayed =
                 net.map(|net| confirm::replay(net, &Copier::new(equation.model()), witness));
             match replayed {
@@ -60,6 +61,24 @@ pub fn decide(
             format!("{other:?}"),
         )),
     }
+}
+
+/// The totals that a witness shows for its value must be the wanted one, and then another.
+fn check_layout(witness: &Witness<'_>) -> Result<(), Finding> {
+    let text = witness.to_string();
+    let between =
+        |start: &str, end: &str| Some(text.split_once(start)?.1.split_once(end)?.0.trim());
+    let [wanted, before, after] = [
+        ("must total ", " in Z"),
+        ("before: ", "  ("),
+        ("after:  ", "  ("),
+    ]
+    .map(|(start, end)| between(start, end));
+    ensure(
+        wanted.is_some() && before == wanted && after.is_some() && after != wanted,
+        "a witness shows the wrong totals",
+        || text.clone(),
+    )
 }
 
 pub fn check_expectation(case: &Case, verdict: Verdict, mix: &mut Mix) -> Result<(), Finding> {

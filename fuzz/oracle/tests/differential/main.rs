@@ -1,4 +1,8 @@
-//! Every fuzz target on seeded input. These tests alone judge the mutation run.
+//! Every fuzz target on seeded input, and larger families with known answers.
+//! These tests alone judge the mutation run.
+
+mod decision_at_scale;
+mod zeros_at_scale;
 
 use apn_generators::testing::Dice;
 use apn_oracle::testing::{Mix, Target};

@@ -1,0 +1,173 @@
+//! Families with known answers that are too large for exhaustive search. A fast path that is
+//! sound but useless fails here too, since the work must stay in proportion to the size.
+
+use apn_engine::{Method, Model, Options, Stability, Tuning};
+use apn_generators::testing::Dice;
+use apn_generators::{Recipe, Want};
+use apn_oracle::{Confirmation, confirm};
+
+const LINKS: usize = 66;
+
+fn is_stable(text: &str, tuning: Tuning, work: usize) -> bool {
+    let model = Model::parse(text).unwrap();
+    let equation = model.equations().next().unwrap();
+    let options = Options::new().tuning(tuning).max_work(work as u64);
+    let decision = equation.stability(Method::Auto, &options).unwrap();
+    match decision.stability() {
+        Stability::Stable(_) => true,
+        Stability::Unstable(_) => {
+            assert_eq!(
+                confirm(equation, decision.stability()),
+                Confirmation::Replayed
+            );
+            false
+        }
+        _ => panic!("undecided after {work} steps\n{text}"),
+    }
+}
+
+/// One transition that takes `demands`, each of which must be an instance of a partner.
+fn is_unsolvable(demands: &[String], partners: &[String], work_per_link: [usize; 2]) -> bool {
+    let places: String = (0..partners.len()).map(|n| format!(" W{n}")).collect();
+    let opposed = partners
+        .iter()
+        .enumerate()
+        .map(|(n, term)| format!(" - {}@W{n}", term.replace('W', &format!("W{n}"))));
+    let text = format!(
+        "signature p/2 q/3 first/1 last/1 s/1 a/0 b/0\nplaces A Done{places}\ntransition t\nput Done: a\ntake A: {}\nequation E: A + Done{} = 0",
+        demands.join(" + "),
+        opposed.collect::<String>()
+    );
+    let answers = [
+        (Tuning::default().nogoods, work_per_link[0]),
+        (0, work_per_link[1]),
+    ]
+    .map(|(nogoods, work)| {
+        is_stable(
+            &text,
+            Tuning {
+                dead_ends: 0,
+                nogoods,
+                ..Tuning::default()
+            },
+            work * LINKS,
+        )
+    });
+    assert_eq!(answers[0], answers[1]);
+    answers[0]
+}
+
+fn numeral(number: usize, end: &str) -> String {
+    format!("{}{end}{}", "s(".repeat(number), ")".repeat(number))
+}
+
+#[test]
+fn a_cycle_of_successors_closes_only_at_multiples_of_its_period() {
+    for (period, work) in [(2, [40, 30]), (3, [65, 45]), (11, [500, 250])] {
+        let nested = |n: usize| numeral(n % period, "a");
+        let partners: Vec<String> = (0..period)
+            .map(|n| format!("p({}, {})", nested(n), nested(n + 1)))
+            .collect();
+        for length in [LINKS, LINKS + 1] {
+            let demands: Vec<String> = (0..length)
+                .map(|n| format!("p(X{n}, X{})", (n + 1) % length))
+                .collect();
+            assert_eq!(
+                is_unsolvable(&demands, &partners, work),
+                length % period != 0
+            );
+        }
+    }
+}
+
+#[test]
+fn a_chain_of_equalities_carries_deep_symbols_from_end_to_end() {
+    for end in ["a", "b"] {
+        let mut partners = vec!["q(W, W, a)".to_owned(), "q(W, W, b)".to_owned()];
+        for depth in 1..=10 {
+            partners.extend([
+                format!("first({})", numeral(depth, "a")),
+                format!("last({})", numeral(depth, end)),
+            ]);
+        }
+        let links = (0..LINKS).map(|n| format!("q(X{n}, X{}, Y{n})", n + 1));
+        let demands: Vec<String> = links
+            .chain(["first(X0)".to_owned(), format!("last(X{LINKS})")])
+            .collect();
+        assert_eq!(is_unsolvable(&demands, &partners, [300, 300]), end == "b");
+    }
+}
+
+#[test]
+fn partners_are_found_without_a_scan() {
+    for (want, group, work) in [
+        (Want::Subtle, "Z", 16_000),
+        (Want::Unstable, "Z", 16_000),
+        (Want::Subtle, "Z^2", 60_000),
+    ] {
+        let text = Recipe::new(1500, group.parse().unwrap())
+            .want(want)
+            .generate()
+            .unwrap();
+        assert_eq!(
+            is_stable(&text, Tuning::default(), work),
+            want == Want::Subtle
+        );
+    }
+}
+
+#[test]
+fn right_hand_sides_agree_with_a_table_of_sums() {
+    let dice = &mut Dice::seeded(0);
+    for _ in 0..400 {
+        let (factor, least) = (dice.between(1, 3), dice.between(2, 30));
+        let mut coins: Vec<usize> = (0..dice.between(2, 5))
+            .map(|_| factor * (least + dice.below(2 * least)))
+            .collect();
+        coins[0] = dice.between(2, 3 * least);
+        let (total, taken, owed) = (
+            dice.between(1, 14 * least),
+            dice.between(1, 3),
+            dice.one_in(4),
+        );
+        let mut payable = vec![true];
+        for sum in 1..=total {
+            payable.push(coins.iter().any(|&coin| coin <= sum && payable[sum - coin]));
+        }
+        let places: String = (0..coins.len()).map(|n| format!(" P{n}")).collect();
+        let mut sum: String = coins
+            .iter()
+            .enumerate()
+            .map(|(n, coin)| format!(" + {coin}*P{n}"))
+            .collect();
+        let mut enabled = total
+            .checked_sub(taken * coins[0])
+            .is_some_and(|rest| payable[rest]);
+        if owed {
+            // With a debt, any multiple of the greatest common divisor can be paid.
+            let debt = factor * dice.between(1, 40);
+            let divides_all =
+                |divisor: &usize| coins.iter().chain([&debt]).all(|coin| coin % divisor == 0);
+            enabled = total % (1..=debt).rfind(divides_all).unwrap() == 0;
+            sum += &format!(" - {debt}*Debt");
+        }
+        let text = format!(
+            "places Debt{places}\ntransition t\ntake P0: {taken}\nequation E: {} = {total}",
+            &sum[3..]
+        );
+        for semigroup_nodes in [0, 3, u64::MAX] {
+            assert_eq!(
+                is_stable(
+                    &text,
+                    Tuning {
+                        semigroup_nodes,
+                        ..Tuning::default()
+                    },
+                    5000
+                ),
+                !enabled,
+                "{text}"
+            );
+        }
+    }
+}
