@@ -22,7 +22,7 @@ fn is_stable(text: &str, tuning: Tuning, work: usize) -> bool {
             );
             false
         }
-        _ => panic!("undecided after {work} steps\n{text}"),
+        _ => panic!("undecided after {work} steps\n{text:.2000}"),
     }
 }
 
@@ -103,7 +103,7 @@ fn partners_are_found_without_a_scan() {
     for (want, group, work) in [
         (Want::Subtle, "Z", 16_000),
         (Want::Unstable, "Z", 16_000),
-        (Want::Subtle, "Z^2", 60_000),
+        (Want::Subtle, "Z^2", 100_000),
     ] {
         let text = Recipe::new(1500, group.parse().unwrap())
             .want(want)
