@@ -13,6 +13,7 @@ use crate::options::{Limit, MEMORY};
 
 /// The most that the bit-set search may hold on its stack, or completion on trial.
 const SMALL_MEMORY: usize = 32 << 20;
+const FIRST_TRY: u64 = 5000;
 
 /// Σ x·coefficient = 0 in a product, with common divisors taken out.
 pub(super) struct Linear {
@@ -89,10 +90,15 @@ fn choose(sums: &impl Sums, linear: &Linear, emitter: &mut Emitter<'_>) -> Resul
         return complete(linear, None, emitter).map(drop);
     }
     if linear.size() > tuning.bitset_always.into() {
-        let allowance = bitset::estimate(sums, &mut emitter.meter)?
-            .saturating_mul(tuning.completion_patience)
-            / 1024;
-        if complete(linear, Some(allowance), emitter)? {
+        let share = |work: u64| Some(work.saturating_mul(tuning.completion_patience) / 1024);
+        // With few unknowns, completion ends before the estimate would.
+        if complete(linear, share(FIRST_TRY), emitter)?
+            || complete(
+                linear,
+                share(bitset::estimate(sums, &mut emitter.meter)?),
+                emitter,
+            )?
+        {
             return Ok(());
         }
     }

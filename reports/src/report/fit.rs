@@ -41,7 +41,8 @@ impl Fit {
             regress(points, Shape::Power),
             regress(points, Shape::Exponential),
         );
-        let best = if exponential.r_squared > power.r_squared {
+        // Lower-order terms bend a polynomial's curve too, so a near tie goes to the power.
+        let best = if 1.0 - exponential.r_squared < (1.0 - power.r_squared) / 3.0 {
             exponential
         } else {
             power

@@ -97,7 +97,7 @@ fn reading_guide() -> Markup {
         p.quiet {
             "A line is the median over seeds, and its band runs from the least to the greatest finished job. "
             "A cross marks a size at which a job hit a limit; unfinished jobs count as dearer than all others. "
-            "Dashes show the better of a power and an exponential law, fitted to the larger two thirds of the sizes, "
+            "Dashes show a power law, or an exponential one if that is clearly better, fitted to the larger two thirds of the sizes, "
             "with R² on the logarithmic scale. A law describes that range and proves nothing beyond it. "
             "Work counts search steps and is the same on every machine. "
             code { "basis" } " lists the indecomposable zeros, " code { "paper" } " all zeros within the paper's bound, and "

@@ -60,9 +60,9 @@ fn the_engine_chooses_nearly_as_well_as_hindsight() {
             ..Tuning::default()
         });
         assert!(chosen == by_bits && chosen == completed, "{coefficients}");
-        // The estimate has a fixed cost, and a failed trial of completion about doubles the rest.
+        // A failed trial of completion costs about as much as the search after it.
         assert!(
-            work <= 17_000 + 3 * bit_work.min(completion_work),
+            work <= 6_000 + 3 * bit_work.min(completion_work),
             "{coefficients}: {work}"
         );
     }
