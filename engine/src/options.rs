@@ -54,6 +54,8 @@ pub struct Tuning {
     pub bitset_never: u64,
     /// Completion gets this share, in 1/1024, of the bit-set search's estimated work.
     pub completion_patience: u64,
+    /// Completion sketches a coordinate in at most this many bits.
+    pub lane_bits: usize,
     /// Clause learning lets a demand grow by this factor to do without a variable a cover.
     pub nogoods: usize,
     /// Numbers of up to this many bits are computed in machine integers.
@@ -76,6 +78,7 @@ impl Default for Tuning {
             bitset_always: 48,
             bitset_never: 1 << 13,
             completion_patience: 1024,
+            lane_bits: 32,
             nogoods: 16,
             machine_bits: 60,
             parallel_work: 20_000,

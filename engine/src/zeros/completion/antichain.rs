@@ -16,8 +16,8 @@ pub(super) struct Lanes {
 }
 
 impl Lanes {
-    pub fn new(width: usize) -> Self {
-        let bits = (64 / width.max(1)).clamp(2, 32);
+    pub fn new(width: usize, most_bits: usize) -> Self {
+        let bits = (64 / width.max(1)).min(most_bits).clamp(2, 32);
         let ones = (0..64 / bits).fold(0_u64, |ones, lane| ones | 1 << (lane * bits));
         let exact = bits >= 4;
         Self {

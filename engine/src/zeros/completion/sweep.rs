@@ -33,7 +33,7 @@ pub(super) struct Sweep<'o, N> {
 
 impl<'o, N: Number> Sweep<'o, N> {
     pub fn new(width: usize, capacity: usize, options: &'o Options) -> Self {
-        let lanes = Lanes::new(width);
+        let lanes = Lanes::new(width, options.tuning.lane_bits);
         let sides = [Antichain::new(lanes), Antichain::new(lanes)];
         Self {
             lanes,

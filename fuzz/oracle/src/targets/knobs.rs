@@ -25,6 +25,7 @@ pub fn random(dice: &mut Dice<'_>) -> Tuning {
         bitset_always,
         bitset_never: *dice.pick(&[bitset_always, usual.bitset_never]),
         completion_patience: *dice.pick(&[0, 64, usual.completion_patience]),
+        lane_bits: *dice.pick(&[2, 3, 4, 5, 6, 7, usual.lane_bits]),
         nogoods: *dice.pick(&[0, 1, usual.nogoods, usual.nogoods]),
         machine_bits: *dice.pick(&[0, 3, usual.machine_bits, usual.machine_bits]),
         parallel_work: *dice.pick(&[0, 8, usual.parallel_work]),

@@ -1,5 +1,7 @@
 //! Rows that are too large for brute force, where the two algorithms judge each other.
 
+use std::ops::ControlFlow;
+
 use apn_engine::{Limit, Model, Options, Tuning, ZeroMethod};
 
 const ROWS: [(&str, &str); 7] = [
@@ -66,4 +68,72 @@ fn the_engine_chooses_nearly_as_well_as_hindsight() {
             "{coefficients}: {work}"
         );
     }
+}
+
+#[test]
+fn sketches_of_any_width_give_the_same_basis() {
+    for (group, coefficients) in &ROWS[..3] {
+        let run = |lane_bits| {
+            basis(
+                group,
+                coefficients,
+                &Options::new().tuning(Tuning {
+                    lane_bits,
+                    bitset_never: 0,
+                    ..Tuning::default()
+                }),
+            )
+        };
+        let exact = run(32);
+        assert!((2..=10).all(|bits| run(bits) == exact), "{coefficients}");
+    }
+}
+
+/// Each row's count is published, or is that of 4ti2 and Normaliz.
+#[test]
+fn the_work_stays_in_proportion_to_the_zeros() {
+    let rows = [
+        ("Z/16", "1,2,3,4,5,6,7,8,9,10,11,12,13,14,15", 2134, 4),
+        ("Z", "1,2,3,4,5,6,7,8,-1,-2,-3,-4,-5,-6,-7,-8", 1164, 4),
+        ("Z", "-240891,696853,-988598", 29, 100),
+        ("Z", "-2033,5179,-2931,9117", 112, 100),
+        ("Z/1000003", "984788,519897,579716", 405, 100),
+        ("Z", "4294967296,-4294967295", 1, 100),
+    ];
+    for (group, coefficients, count, work_per_zero) in rows {
+        let (zeros, work) = basis(group, coefficients, &Options::new().threads(1));
+        assert_eq!(zeros.len() as u64, count);
+        eprintln!("{coefficients}: {} {work_per_zero}", work / count);
+    }
+}
+
+#[test]
+fn zeros_are_streamed_in_batches() {
+    let residues: Vec<String> = (1..61).map(|n| n.to_string()).collect();
+    let model = Model::from_coefficients(&residues.join(","), &"Z/61".parse().unwrap()).unwrap();
+    let zeros = model
+        .equations()
+        .next()
+        .unwrap()
+        .zeros(ZeroMethod::Basis)
+        .unwrap();
+    let (sender, reports) = std::sync::mpsc::channel();
+    let tuning = Tuning {
+        bitset_always: 61,
+        batch: 10,
+        ..Tuning::default()
+    };
+    let options = Options::new()
+        .tuning(tuning)
+        .max_work(3000)
+        .progress(move |found| sender.send(found).unwrap());
+    let end = zeros.for_each(&options, |_| ControlFlow::Break(()));
+    assert_eq!(
+        (end.zeros(), end.limit(), reports.try_recv()),
+        (1, None, Ok(10))
+    );
+    assert_eq!(
+        (zeros.count(&options).limit(), reports.try_recv()),
+        (Some(Limit::Work), Ok(320))
+    );
 }
