@@ -24,11 +24,14 @@ for module in "${modules[@]}"; do
 done
 mkdir -p "$out"
 
+# The baseline of cargo-mutants would test the engine's package, and not the judges.
+cargo test --quiet --profile mutants --package apn-oracle --test differential -- "${judges[@]}"
+
 # A mutant may allocate without end.
 ulimit -v 6000000
 code=0
 RUST_BACKTRACE=0 cargo mutants --package apn-engine --test-package apn-oracle --profile mutants \
-    --cargo-arg=--test=differential --baseline skip --timeout 30 --output "$out" "${files[@]}" "$@" \
+    --cargo-arg=--test=differential --baseline skip --timeout 25 --output "$out" "${files[@]}" "$@" \
     -- -- -Zunstable-options --fail-fast "${judges[@]}" || code=$?
 # cargo-mutants says 2 for a survivor and 3 for a timeout.
 ((code == 0 || code == 2 || code == 3)) || exit "$code"

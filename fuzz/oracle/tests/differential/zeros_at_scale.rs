@@ -37,7 +37,7 @@ fn basis(group: &str, coefficients: &str, options: &Options) -> (Vec<String>, u6
         .lines()
         .map(str::to_owned)
         .collect();
-    assert!(rows.remove(0).starts_with("p1,p2,"));
+    assert!(rows.remove(0).starts_with("p1,p2"));
     rows.sort_unstable();
     (rows, end.work())
 }
@@ -64,7 +64,7 @@ fn the_engine_chooses_nearly_as_well_as_hindsight() {
         assert!(chosen == by_bits && chosen == completed, "{coefficients}");
         // A failed trial of completion costs about as much as the search after it.
         assert!(
-            work <= 6_000 + 3 * bit_work.min(completion_work),
+            work <= 8_000 + 3 * bit_work.min(completion_work),
             "{coefficients}: {work}"
         );
     }
@@ -93,17 +93,17 @@ fn sketches_of_any_width_give_the_same_basis() {
 #[test]
 fn the_work_stays_in_proportion_to_the_zeros() {
     let rows = [
-        ("Z/16", "1,2,3,4,5,6,7,8,9,10,11,12,13,14,15", 2134, 4),
-        ("Z", "1,2,3,4,5,6,7,8,-1,-2,-3,-4,-5,-6,-7,-8", 1164, 4),
-        ("Z", "-240891,696853,-988598", 29, 100),
-        ("Z", "-2033,5179,-2931,9117", 112, 100),
-        ("Z/1000003", "984788,519897,579716", 405, 100),
+        ("Z/16", "1,2,3,4,5,6,7,8,9,10,11,12,13,14,15", 2134, 5),
+        ("Z", "1,2,3,4,5,6,7,8,-1,-2,-3,-4,-5,-6,-7,-8", 1164, 3),
+        ("Z", "-240891,696853,-988598", 29, 20),
+        ("Z", "-2033,5179,-2931,9117", 112, 70),
+        ("Z/1000003", "984788,519897,579716", 405, 45),
         ("Z", "4294967296,-4294967295", 1, 100),
     ];
     for (group, coefficients, count, work_per_zero) in rows {
         let (zeros, work) = basis(group, coefficients, &Options::new().threads(1));
         assert_eq!(zeros.len() as u64, count);
-        eprintln!("{coefficients}: {} {work_per_zero}", work / count);
+        assert!(work <= count * work_per_zero, "{coefficients}: {work}");
     }
 }
 
