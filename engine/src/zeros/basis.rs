@@ -89,7 +89,12 @@ fn choose(sums: &impl Sums, linear: &Linear, emitter: &mut Emitter<'_>) -> Resul
     if sums.stack_words() > SMALL_MEMORY / 8 {
         return complete(linear, None, emitter).map(drop);
     }
-    if linear.size() > tuning.bitset_always.into() {
+    // Where coefficients are dense, most nodes of the bit-set search give a zero.
+    let dense = tuning
+        .bitset_always
+        .saturating_mul(linear.coefficients.len() as u64)
+        / 6;
+    if linear.size() > tuning.bitset_always.max(dense).into() {
         let share = |work: u64| Some(work.saturating_mul(tuning.completion_patience) / 1024);
         // With few unknowns, completion ends before the estimate would.
         if complete(linear, share(FIRST_TRY), emitter)?

@@ -119,7 +119,6 @@ fn zeros_are_streamed_in_batches() {
         .unwrap();
     let (sender, reports) = std::sync::mpsc::channel();
     let tuning = Tuning {
-        bitset_always: 61,
         batch: 10,
         ..Tuning::default()
     };
