@@ -40,5 +40,5 @@ pub mod testing {
     pub use crate::mix::Mix;
     pub use crate::regression::Case;
     pub use crate::shrink::shrink;
-    pub use crate::targets::{Target, fuzz};
+    pub use crate::targets::{Target, choose_schedule, fuzz};
 }

@@ -119,6 +119,23 @@ fn read(draft: &Draft) -> Result<Model, Finding> {
         .map_err(|error| Finding::new("a valid model is refused", error))
 }
 
+/// Starts the process again with libFuzzer's entropic schedule off, unless the user chose. One
+/// input here has thousands of features, and that schedule would take most of the time.
+pub fn choose_schedule() {
+    #[cfg(unix)]
+    if let Ok(program) = std::env::current_exe()
+        && !std::env::args_os().any(|word| word.to_string_lossy().starts_with("-entropic="))
+    {
+        use std::os::unix::process::CommandExt;
+        let mut command = std::process::Command::new(program);
+        let error = command
+            .arg("-entropic=0")
+            .args(std::env::args_os().skip(1))
+            .exec();
+        eprintln!("keeping the entropic schedule: {error}");
+    }
+}
+
 /// The body of a libFuzzer target. It prints the mix now and then, and panics on a finding.
 pub fn fuzz(target: Target, bytes: &[u8]) {
     static MIX: Mutex<Mix> = Mutex::new(Mix::new());

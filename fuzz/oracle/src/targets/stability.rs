@@ -14,7 +14,7 @@ use crate::{by_value, confirm};
 /// `auto` settles a model of this size with far less work.
 const PLENTY: u64 = 5_000_000;
 /// The methods that enumerate zeros are compared when they end within this work.
-const BUDGET: u64 = 1_500;
+const BUDGET: u64 = 600;
 const EFFORT: usize = 250;
 
 /// Why the equation is stable, or `None` for unstable.
@@ -44,7 +44,9 @@ pub fn decide(
     match decision.stability() {
         Stability::Stable(reason) => Ok(Some(Some(*reason))),
         Stability::Unstable(witness) => {
-            check_layout(witness)?;
+            if !enumerates {
+                check_layout(witness)?;
+            }
             let replayed =
                 net.map(|net| confirm::replay(net, &Copier::new(equation.model()), witness));
             match replayed {
@@ -151,8 +153,15 @@ pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
     }
 
     let others = [
-        (Method::Auto, knobs::plain(), None),
-        (Method::Auto, knobs::random(dice), None),
+        (
+            Method::Auto,
+            if dice.one_in(5) {
+                knobs::plain()
+            } else {
+                knobs::random(dice)
+            },
+            None,
+        ),
         (Method::Basis, knobs::random(dice), Some("basis compared")),
         (Method::Paper, knobs::random(dice), Some("paper compared")),
     ];

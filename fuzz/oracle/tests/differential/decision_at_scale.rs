@@ -33,8 +33,9 @@ fn is_unsolvable(demands: &[String], partners: &[String], work_per_link: [usize;
         .iter()
         .enumerate()
         .map(|(n, term)| format!(" - {}@W{n}", term.replace('W', &format!("W{n}"))));
+    let constants: String = (0..22).map(|n| format!(" c{n}/0")).collect();
     let text = format!(
-        "signature p/2 q/3 first/1 last/1 s/1 a/0 b/0\nplaces A Done{places}\ntransition t\nput Done: a\ntake A: {}\nequation E: A + Done{} = 0",
+        "signature p/2 q/3 first/1 last/1 s/1 a/0 b/0{constants}\nplaces A Done{places}\ntransition t\nput Done: a\ntake A: {}\nequation E: A + Done{} = 0",
         demands.join(" + "),
         opposed.collect::<String>()
     );
@@ -63,8 +64,20 @@ fn numeral(number: usize, end: &str) -> String {
 
 #[test]
 fn a_cycle_of_successors_closes_only_at_multiples_of_its_period() {
-    for (period, work) in [(2, [40, 30]), (3, [65, 45]), (11, [500, 250])] {
-        let nested = |n: usize| numeral(n % period, "a");
+    for (period, work) in [
+        (2, [40, 30]),
+        (3, [65, 45]),
+        (11, [500, 250]),
+        (22, [500, 250]),
+    ] {
+        // The longest period has many symbols at one position; the others have deep ones.
+        let nested = |n: usize| {
+            if period == 22 {
+                format!("c{}", n % period)
+            } else {
+                numeral(n % period, "a")
+            }
+        };
         let partners: Vec<String> = (0..period)
             .map(|n| format!("p({}, {})", nested(n), nested(n + 1)))
             .collect();
@@ -170,4 +183,31 @@ fn right_hand_sides_agree_with_a_table_of_sums() {
             );
         }
     }
+}
+
+#[test]
+fn huge_coins_need_no_table_and_a_hard_sum_is_never_guessed() {
+    let least = 1_000_000_000_000_u128;
+    let net = |take: &str, coins: u128| {
+        let equation = format!(
+            "{least}*A + {}*B + {}*C = {}",
+            least + 1,
+            least + 2,
+            coins * (least + 2)
+        );
+        format!("places A B C\ntransition t\ntake {take}\nequation E: {equation}")
+    };
+    // The only satisfying marking has all its coins on C.
+    let answers = ["A: 1", "C: 1"].map(|take| is_stable(&net(take, 300), Tuning::default(), 5000));
+    assert_eq!(answers, [true, false]);
+    let model = Model::parse(&net("C: 1", 1_000_000_000)).unwrap();
+    let decision = model
+        .equations()
+        .next()
+        .unwrap()
+        .stability(Method::Auto, &Options::new().max_work(101_000));
+    assert!(!matches!(
+        decision.unwrap().stability(),
+        Stability::Stable(_)
+    ));
 }

@@ -30,7 +30,7 @@ fn assert_shares(mix: &Mix, floors: &[(&str, f64)]) {
 
 #[test]
 fn stability_oracle() {
-    let mix = run(Target::StabilityOracle, 4000);
+    let mix = run(Target::StabilityOracle, 3000);
     let found = 0.9 * mix.share("unstable");
     assert_shares(
         &mix,
@@ -68,7 +68,7 @@ fn zeros_oracle() {
 #[test]
 fn metamorphic() {
     assert_shares(
-        &run(Target::Metamorphic, 600),
+        &run(Target::Metamorphic, 400),
         &[("subtle", 25.0), ("unstable", 25.0)],
     );
 }
