@@ -27,7 +27,7 @@ pub enum Confirmation {
 /// Replays the witness of "unstable", and looks for a counterexample to "stable".
 pub fn confirm(equation: Equation<'_>, stability: &Stability<'_>) -> Confirmation {
     let copier = Copier::new(equation.model());
-    let confirmed = || {
+    let confirmed = || -> Result<Confirmation, TooLarge> {
         let (draft, copy) = copier
             .draft()
             .zip(copier.equation(equation))
@@ -47,7 +47,7 @@ pub fn confirm(equation: Equation<'_>, stability: &Stability<'_>) -> Confirmatio
             _ => Confirmation::Unchecked,
         })
     };
-    confirmed().unwrap_or_else(|_: TooLarge| Confirmation::Unchecked)
+    confirmed().unwrap_or(Confirmation::Unchecked)
 }
 
 /// Whether `witness` is a violating step of `net`, which must number its symbols, places and
