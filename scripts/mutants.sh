@@ -7,7 +7,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 case ${1-} in
-    zeros) modules=(zeros) judges=(zeros_oracle zeros_at_scale) ;;
+    zeros) modules=(zeros) judges=(zeros_oracle zeros_at_scale stability_oracle) ;;
     decision) modules=(unify index patterns stability) judges=(stability_oracle metamorphic decision_at_scale) ;;
     *) echo "usage: scripts/mutants.sh zeros|decision [OPTION...]" >&2 && exit 2 ;;
 esac

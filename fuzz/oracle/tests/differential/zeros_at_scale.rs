@@ -136,3 +136,21 @@ fn zeros_are_streamed_in_batches() {
         (Some(Limit::Work), Ok(320))
     );
 }
+
+#[test]
+fn the_papers_zeros_are_exact_past_machine_integers() {
+    let half = apn_engine::BigInt::ONE << 69_u32;
+    let group = format!("Z/{}", &half * 2).parse().unwrap();
+    let model = Model::from_coefficients(&half.to_string(), &group).unwrap();
+    let zeros = model
+        .equations()
+        .next()
+        .unwrap()
+        .zeros(ZeroMethod::Paper)
+        .unwrap();
+    let mut text = Vec::new();
+    let end = zeros
+        .write_csv(&Options::new().max_work(100), &mut text)
+        .unwrap();
+    assert!(end.limit() == Some(Limit::Work) && text.starts_with(b"p1\n2\n4\n6\n"));
+}
