@@ -211,3 +211,30 @@ fn huge_coins_need_no_table_and_a_hard_sum_is_never_guessed() {
         Stability::Stable(_)
     ));
 }
+
+#[test]
+fn backtracking_hands_a_hard_transition_over() {
+    let text = apn_generators::random_colouring(100, 228, 3, 0).unwrap();
+    let at_once = Tuning {
+        dead_ends: 0,
+        ..Tuning::default()
+    };
+    assert_eq!(
+        is_stable(&text, Tuning::default(), 100_000),
+        is_stable(&text, at_once, 100_000)
+    );
+    let model = Model::parse(&text).unwrap();
+    let never = Options::new()
+        .tuning(Tuning {
+            dead_ends: u64::MAX,
+            ..at_once
+        })
+        .max_work(100_000);
+    let decision = model
+        .equations()
+        .next()
+        .unwrap()
+        .stability(Method::Auto, &never)
+        .unwrap();
+    assert!(matches!(decision.stability(), Stability::Undecided(_)));
+}
