@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use apn_engine::{Limit, Model, Options, Tuning, ZeroMethod};
+use apn_engine::{Limit, Model, Options, Tuning, ZeroMethod, Zeros};
 
 const ROWS: [(&str, &str); 7] = [
     ("Z/331", "1,75,202,310"),
@@ -14,15 +14,14 @@ const ROWS: [(&str, &str); 7] = [
     ("Z/3", "1,1,1,1,1,1,1,1,1,1,1,1,2,2,2,2,2,2"),
 ];
 
+fn zeros_of(model: &Model, method: ZeroMethod) -> Zeros<'_> {
+    model.equations().next().unwrap().zeros(method).unwrap()
+}
+
 /// The sorted rows, and the work.
 fn basis(group: &str, coefficients: &str, options: &Options) -> (Vec<String>, u64) {
     let model = Model::from_coefficients(coefficients, &group.parse().unwrap()).unwrap();
-    let zeros = model
-        .equations()
-        .next()
-        .unwrap()
-        .zeros(ZeroMethod::Basis)
-        .unwrap();
+    let zeros = zeros_of(&model, ZeroMethod::Basis);
     let mut text = Vec::new();
     let end = zeros.write_csv(options, &mut text).unwrap();
     // The work is exactly what a limit must allow.
@@ -111,12 +110,7 @@ fn the_work_stays_in_proportion_to_the_zeros() {
 fn zeros_are_streamed_in_batches() {
     let residues: Vec<String> = (1..61).map(|n| n.to_string()).collect();
     let model = Model::from_coefficients(&residues.join(","), &"Z/61".parse().unwrap()).unwrap();
-    let zeros = model
-        .equations()
-        .next()
-        .unwrap()
-        .zeros(ZeroMethod::Basis)
-        .unwrap();
+    let zeros = zeros_of(&model, ZeroMethod::Basis);
     let (sender, reports) = std::sync::mpsc::channel();
     let tuning = Tuning {
         batch: 10,
@@ -142,12 +136,7 @@ fn the_papers_zeros_are_exact_past_machine_integers() {
     let half = apn_engine::BigInt::ONE << 69_u32;
     let group = format!("Z/{}", &half * 2).parse().unwrap();
     let model = Model::from_coefficients(&half.to_string(), &group).unwrap();
-    let zeros = model
-        .equations()
-        .next()
-        .unwrap()
-        .zeros(ZeroMethod::Paper)
-        .unwrap();
+    let zeros = zeros_of(&model, ZeroMethod::Paper);
     let mut text = Vec::new();
     let end = zeros
         .write_csv(&Options::new().max_work(100), &mut text)
