@@ -28,6 +28,11 @@ pub(crate) trait Number:
         Self::from_big(value).expect("the bound that chose this type holds")
     }
 
+    /// The bytes that a number of about this size takes.
+    fn bytes(size: &BigInt) -> usize {
+        size_of::<Self>() + size.bits() as usize / 64 * 8
+    }
+
     fn write_decimal(&self, out: &mut Vec<u8>);
 
     /// Appends a natural number in base 128, low digits first.

@@ -1,11 +1,14 @@
-//! Limits on a computation, and the meter that enforces them.
+//! The limits and resources of a computation.
+
+mod meter;
+mod tuning;
 
 use std::fmt;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-/// The bytes that a search may store before it gives up with [`Limit::Memory`].
-pub(crate) const MEMORY: usize = 1 << 30;
+pub(crate) use self::meter::{Meter, Room};
+pub use self::tuning::Tuning;
 
 /// The limit that ended a computation before it had an answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,59 +35,6 @@ impl fmt::Display for Limit {
             Self::Memory => "memory",
             Self::Values => "free-variable",
         })
-    }
-}
-
-/// Where each fast path takes over from the plain one. No answer depends on
-/// these; tests move them. Not part of the stable interface.
-#[doc(hidden)]
-#[derive(Clone, Copy, Debug)]
-pub struct Tuning {
-    /// The term index scans sets up to this size.
-    pub index_leaf: usize,
-    /// Backtracking hands over to clause learning after this many dead ends.
-    pub dead_ends: u64,
-    /// Clause learning describes each cover by at most this many positions.
-    pub positions: usize,
-    /// The search of a numerical semigroup builds a table after this many nodes.
-    pub semigroup_nodes: u64,
-    /// Up to this group order or coefficient, the bit-set search runs at once.
-    pub bitset_always: u64,
-    /// Above this, only completion runs. In between, completion tries first.
-    pub bitset_never: u64,
-    /// Completion gets this share, in 1/1024, of the bit-set search's estimated work.
-    pub completion_patience: u64,
-    /// Completion sketches a coordinate in at most this many bits.
-    pub lane_bits: usize,
-    /// Clause learning lets a demand grow by this factor to do without a variable a cover.
-    pub nogoods: usize,
-    /// Numbers of up to this many bits are computed in machine integers.
-    pub machine_bits: u64,
-    /// An enumeration starts more threads after this much work.
-    pub parallel_work: u64,
-    /// Completion spreads a step over threads from this many pairs.
-    pub parallel_pairs: usize,
-    /// Zeros are handed on in batches of this many.
-    pub batch: u64,
-}
-
-impl Default for Tuning {
-    fn default() -> Self {
-        Self {
-            index_leaf: 4,
-            dead_ends: 16,
-            positions: 4096,
-            semigroup_nodes: 10_000,
-            bitset_always: 48,
-            bitset_never: 1 << 13,
-            completion_patience: 1024,
-            lane_bits: 32,
-            nogoods: 16,
-            machine_bits: 60,
-            parallel_work: 20_000,
-            parallel_pairs: 4096,
-            batch: 1024,
-        }
     }
 }
 
@@ -183,77 +133,18 @@ impl Options {
         }
     }
 
+    /// Nothing, if one thread is to do the work or no more can be started.
+    pub(crate) fn thread_pool(&self) -> Option<rayon::ThreadPool> {
+        let threads = Some(self.thread_count()).filter(|&threads| threads > 1)?;
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()
+            .ok()
+    }
+
     pub(crate) fn report(&self, found: u64) {
         if let Some(report) = &self.progress {
             report(found);
         }
-    }
-}
-
-/// Counts work and watches the clock.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Meter {
-    work: u64,
-    next_check: u64,
-    max_work: u64,
-    deadline: Option<Instant>,
-}
-
-impl Meter {
-    pub fn start(options: &Options) -> Self {
-        let deadline = options
-            .timeout
-            .and_then(|timeout| Instant::now().checked_add(timeout));
-        Self {
-            work: 0,
-            next_check: 0,
-            max_work: options.max_work,
-            deadline,
-        }
-    }
-
-    pub fn work(&self) -> u64 {
-        self.work
-    }
-
-    /// A meter with the same deadline that stops after `max_work` of its own.
-    pub fn fork(&self, max_work: u64) -> Self {
-        Self {
-            work: 0,
-            next_check: 0,
-            max_work: max_work.min(self.max_work.saturating_sub(self.work)),
-            deadline: self.deadline,
-        }
-    }
-
-    /// Takes on the work that a fork did.
-    pub fn absorb(&mut self, work: u64) -> Result<(), Limit> {
-        self.work += work;
-        self.check()
-    }
-
-    #[inline]
-    pub fn spend(&mut self, work: usize) -> Result<(), Limit> {
-        self.work += work as u64;
-        if self.work < self.next_check {
-            Ok(())
-        } else {
-            self.check()
-        }
-    }
-
-    #[cold]
-    fn check(&mut self) -> Result<(), Limit> {
-        if self.work > self.max_work {
-            return Err(Limit::Work);
-        }
-        if self
-            .deadline
-            .is_some_and(|deadline| Instant::now() >= deadline)
-        {
-            return Err(Limit::Timeout);
-        }
-        self.next_check = (self.work + 256).min(self.max_work);
-        Ok(())
     }
 }

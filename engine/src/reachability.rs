@@ -15,9 +15,6 @@ use crate::model::{Equation, Model};
 use crate::options::{Limit, Options};
 use crate::stability::{Method, Stability};
 
-/// The work that the decision of stability gets before the search has its turn.
-const FIRST_TRY: u64 = 200_000;
-
 /// What a search of the reachable markings found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Exploration {
@@ -104,7 +101,10 @@ impl<'m> Equation<'m> {
             Err(Error::Unsupported(_)) => Ok(Some(false)),
             Err(fault) => Err(fault),
         };
-        let effort = FIRST_TRY + 100 * self.model.transitions.len() as u64;
+        let effort = options
+            .tuning
+            .first_try
+            .saturating_add(100 * self.model.transitions.len() as u64);
         let first_try = is_stable(share_of_time(3).max_work(options.max_work.min(effort)))?;
         if first_try == Some(true) {
             return Ok(Validity::Valid(Proof::Stable));

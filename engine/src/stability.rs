@@ -29,9 +29,6 @@ use crate::options::{Limit, Options};
 use crate::patterns::Workspace;
 use crate::zeros::{ZeroMethod, Zeros};
 
-/// The work that goes into satisfiability before it is known to matter.
-const GLANCE: u64 = 100_000;
-
 /// How to decide. Where several methods apply, they agree.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -170,7 +167,7 @@ fn decide<'m>(
     };
     // Satisfiability is NP-hard, and a place invariant is stable whatever the answer.
     let meter = space.meter;
-    space.meter = meter.fork(GLANCE);
+    space.meter = meter.fork(space.tuning.glance);
     let glance = right.is_satisfiable(space);
     let spent = std::mem::replace(&mut space.meter, meter).work();
     space.meter.absorb(spent)?;

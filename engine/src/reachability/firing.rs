@@ -12,7 +12,7 @@ use super::store::Sparse;
 use crate::marking::{Monomial, instantiate};
 use crate::model::{EquationData, Model, PlaceId};
 use crate::number::Number;
-use crate::options::{Limit, MEMORY, Meter};
+use crate::options::{Limit, Meter};
 use crate::term::{TermId, Terms, narrow};
 
 pub(super) enum Halt {
@@ -241,9 +241,7 @@ impl<'m, N: Number> Net<'m, N> {
             } else {
                 let firing = self.firing(transition, mode.iter().flatten().copied().collect())?;
                 self.meter.spend(marking_size / 16)?;
-                if self.memory() > MEMORY {
-                    return Err(Limit::Memory.into());
-                }
+                self.meter.room(1).hold(self.memory())?;
                 self.cut_off |= levels.len() > takes.len() && !self.model.has_only_constants();
                 visit(&firing)?;
                 None

@@ -8,7 +8,7 @@ use super::run::Move;
 use super::store::{Store, decode, encode};
 use crate::model::{EquationData, Model};
 use crate::number::Number;
-use crate::options::{Limit, MEMORY, Meter, Options};
+use crate::options::{Limit, Meter, Options};
 use crate::term::Terms;
 
 pub(super) struct Found {
@@ -70,9 +70,7 @@ fn search<N: Number>(
                 if store.len() >= options.max_markings {
                     return Err(Limit::Markings.into());
                 }
-                if store.memory() + memory + code.len() > MEMORY {
-                    return Err(Limit::Memory.into());
-                }
+                meter.room(1).hold(store.memory() + memory + code.len())?;
                 store.push(&code, current);
             }
             steps += 1;

@@ -13,7 +13,7 @@ use super::spanning::SpanningSet;
 use crate::group::Group;
 use crate::index::Relation;
 use crate::model::{EquationData, PlaceId, Weight};
-use crate::options::{Limit, MEMORY};
+use crate::options::Limit;
 use crate::patterns::{Patterns, Workspace};
 use crate::term::TermId;
 use crate::zeros::Zeros;
@@ -171,9 +171,7 @@ impl<'m> Covers<'m> {
         for pattern in patterns.candidates(space, Relation::Unifies, value)? {
             meets.insert(pattern);
             meets.extend(patterns.refinements(space, pattern)?);
-            if meets.len() > MEMORY / 256 {
-                return Err(Limit::Memory);
-            }
+            space.meter.room(256).hold(meets.len())?;
         }
         let mut covers = Vec::new();
         for pattern in meets {

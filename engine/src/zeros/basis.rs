@@ -9,11 +9,11 @@ use super::completion;
 use super::emitter::{Emitter, Scratch, Stop};
 use crate::group::Group;
 use crate::number::Number;
-use crate::options::{Limit, MEMORY};
+use crate::options::{Limit, Room};
 
-/// The most that the bit-set search may hold on its stack, or completion on trial.
-const SMALL_MEMORY: usize = 32 << 20;
+/// The work of completion's first trial.
 const FIRST_TRY: u64 = 5000;
+const PROBES: u64 = 48;
 
 /// Σ x·coefficient = 0 in a product, with common divisors taken out.
 pub(super) struct Linear {
@@ -86,7 +86,10 @@ pub(super) fn enumerate(group: &Group, emitter: &mut Emitter<'_>) -> Result<(), 
 
 fn choose(sums: &impl Sums, linear: &Linear, emitter: &mut Emitter<'_>) -> Result<(), Stop> {
     let tuning = emitter.options.tuning;
-    if sums.stack_words() > SMALL_MEMORY / 8 {
+    if Room::new(tuning.stack_memory, size_of::<u64>())
+        .hold(sums.stack_words())
+        .is_err()
+    {
         return complete(linear, None, emitter).map(drop);
     }
     // Where coefficients are dense, most nodes of the bit-set search give a zero.
@@ -100,7 +103,7 @@ fn choose(sums: &impl Sums, linear: &Linear, emitter: &mut Emitter<'_>) -> Resul
         if complete(linear, share(FIRST_TRY), emitter)?
             || complete(
                 linear,
-                share(bitset::estimate(sums, &mut emitter.meter)?),
+                share(bitset::estimate(sums, PROBES, &mut emitter.meter)?),
                 emitter,
             )?
         {
@@ -132,9 +135,9 @@ fn complete_in<N: Number>(
     let (options, mut scratch) = (emitter.options, Scratch::default());
     let mut meter = emitter.meter.fork(allowance.unwrap_or(u64::MAX));
     let memory = if allowance.is_some() {
-        SMALL_MEMORY / 4
+        options.tuning.spare_memory
     } else {
-        MEMORY
+        options.tuning.memory
     };
     let mut held: Vec<N> = Vec::new();
     let outcome = completion::hilbert_basis(
@@ -147,11 +150,7 @@ fn complete_in<N: Number>(
                 return emitter.emit(solution, &mut scratch);
             }
             held.extend_from_slice(solution);
-            if size_of_val(&held[..]) > memory {
-                Err(Limit::Memory.into())
-            } else {
-                Ok(())
-            }
+            Ok(Room::new(memory, size_of::<N>()).hold(held.len())?)
         },
     );
     emitter.meter.absorb(meter.work())?;

@@ -3,19 +3,19 @@
 //! Such a multiset and the one element that cancels it form an indecomposable zero, so no zero
 //! is ever compared with another, and nothing is stored but the path.
 
+mod estimate;
 mod integers;
 mod residues;
+mod tasks;
 
 use std::ops::Range;
 
+pub(super) use self::estimate::estimate;
 pub(super) use self::integers::Integers;
 pub(super) use self::residues::Residues;
+use self::tasks::Task;
 use super::emitter::{Emitter, Scratch, Stop};
 use super::ordered;
-use crate::options::{Limit, Meter};
-
-const TASKS_PER_THREAD: usize = 1024;
-const PROBES: u64 = 48;
 
 /// The subset sums of a multiset of classes, as a bit set.
 pub(super) trait Sums: Sync {
@@ -116,12 +116,6 @@ impl<'s, S: Sums> Path<'s, S> {
     }
 }
 
-/// A node of the search tree, with or without all that is below it.
-struct Task {
-    classes: Vec<usize>,
-    subtree: bool,
-}
-
 fn walk(sums: &impl Sums, task: &Task, emitter: &mut Emitter<'_>) -> Result<(), Stop> {
     let mut path = Path::to(sums, &task.classes);
     let (mut counts, mut scratch) = (vec![0_i64; emitter.world.classes.len()], Scratch::default());
@@ -149,97 +143,21 @@ fn walk(sums: &impl Sums, task: &Task, emitter: &mut Emitter<'_>) -> Result<(), 
 
 pub(super) fn enumerate(sums: &impl Sums, emitter: &mut Emitter<'_>) -> Result<(), Stop> {
     let options = emitter.options;
-    let threads = if has_more_nodes(sums, options.tuning.parallel_work) {
+    let threads = if estimate::has_nodes(sums, options.tuning.parallel_work) {
         options.thread_count()
     } else {
         1
     };
-    let mut tasks = vec![Task {
-        classes: Vec::new(),
-        subtree: true,
-    }];
     if threads == 1 {
-        return walk(sums, &tasks[0], emitter);
+        return walk(sums, &Task::subtree(Vec::new()), emitter);
     }
-    // Splits level by level. Early subtrees are the largest, and are split first.
-    let wanted = (TASKS_PER_THREAD * threads)
-        .min(usize::try_from(options.tuning.parallel_work).unwrap_or(usize::MAX) + 8);
-    while tasks.len() < wanted
-        && tasks
-            .iter()
-            .any(|task| task.subtree && task.classes.len() < 32)
-    {
-        let mut total = tasks.len();
-        for Task { classes, subtree } in std::mem::take(&mut tasks) {
-            let split = subtree && total < wanted;
-            let children = if split {
-                Path::to(sums, &classes).children()
-            } else {
-                Vec::new()
-            };
-            total += children.len();
-            tasks.push(Task {
-                classes: classes.clone(),
-                subtree: subtree && !split,
-            });
-            tasks.extend(children.into_iter().map(|child| Task {
-                classes: [&classes[..], &[child]].concat(),
-                subtree: true,
-            }));
-        }
-    }
+    let tasks = tasks::split(
+        sums,
+        options.tuning.tasks_per_thread.saturating_mul(threads),
+    );
     ordered::run(&tasks, threads, emitter, |task, emitter| {
         walk(sums, task, emitter)
     })
-}
-
-fn has_more_nodes(sums: &impl Sums, nodes: u64) -> bool {
-    let mut path = Path::to(sums, &[]);
-    let mut seen = 0;
-    while seen < nodes {
-        match path.next_child() {
-            Some(class) => {
-                path.push(class);
-                seen += 1;
-            }
-            None if path.pop().is_none() => return false,
-            None => {}
-        }
-    }
-    true
-}
-
-/// Knuth's estimate of the words that the whole search writes, from a few fixed probes.
-pub(super) fn estimate(sums: &impl Sums, meter: &mut Meter) -> Result<u64, Limit> {
-    let (mut total, mut state) = (0_u64, 0_u64);
-    for _ in 0..PROBES {
-        let mut path = Path::to(sums, &[]);
-        let mut width = 1_u64;
-        loop {
-            meter.spend(1)?;
-            total = total.saturating_add(
-                width.saturating_mul((path.stack.len() - path.top.start + 8) as u64),
-            );
-            let children = path.children();
-            if children.is_empty() {
-                break;
-            }
-            // A linear congruential step: the choice of method must be the same everywhere.
-            state = state
-                .wrapping_mul(6_364_136_223_846_793_005)
-                .wrapping_add(1);
-            // Half of the probes' steps go to the first child, which has most below it.
-            let (coin, other) = (state >> 63 == 0, (state >> 32 & 0x7fff_ffff) as usize);
-            let (child, odds) = match children.len() - 1 {
-                0 => (0, 1),
-                _ if coin => (0, 2),
-                others => (1 + other % others, 2 * others as u64),
-            };
-            width = width.saturating_mul(odds);
-            path.push(children[child]);
-        }
-    }
-    Ok(total / PROBES)
 }
 
 #[inline]

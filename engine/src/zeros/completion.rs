@@ -17,7 +17,7 @@ use self::sweep::Sweep;
 use super::basis::Linear;
 use super::emitter::Stop;
 use crate::number::Number;
-use crate::options::{Limit, Meter, Options};
+use crate::options::{Meter, Options, Room};
 
 pub(super) fn hilbert_basis<N: Number>(
     linear: &Linear,
@@ -57,22 +57,18 @@ pub(super) fn hilbert_basis<N: Number>(
             .map(|&unknown| &linear.coefficients[unknown][..]),
         meter,
     )?;
-    let capacity = memory
-        / ((unknowns.len() + 2) * (size_of::<N>() + linear.size().bits() as usize / 64 * 8) * 2);
+    // A vector has a value and a sketch besides, and lies in a buffer that grows by doubling.
+    let room = Room::new(memory, (unknowns.len() + 2) * N::bytes(&linear.size()) * 2);
     let mut basis: Vec<Vec<N>> = Vec::new();
     let mut solution = vec![N::zero(); unknowns.len()];
     for width in 0..unknowns.len() {
-        let mut sweep = Sweep::new(width, capacity, options);
+        let mut sweep = Sweep::new(width, room, options);
         let projected = std::mem::take(&mut basis);
         meter.spend(projected.len() * width)?;
         let mut keep = |point: &[N], value: &N| {
             if width + 1 < unknowns.len() {
                 basis.push([point, std::slice::from_ref(value)].concat());
-                return if basis.len() > capacity {
-                    Err(Limit::Memory.into())
-                } else {
-                    Ok(())
-                };
+                return Ok(room.hold(basis.len())?);
             }
             unknowns
                 .iter()

@@ -6,11 +6,11 @@ use rustc_hash::FxHashSet;
 use super::world::World;
 use crate::model::PlaceId;
 use crate::number::Number;
-use crate::options::{Limit, Meter, Options};
+use crate::options::{Limit, Meter, Options, Room};
 
 const BATCH_BYTES: usize = 1 << 17;
-/// Forgetting supports only lets repeats through.
-const SUPPORTS_REMEMBERED: usize = 1 << 16;
+/// What a remembered support takes.
+const SUPPORT_BYTES: usize = 128;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Form {
@@ -164,7 +164,9 @@ impl<'a> Emitter<'a> {
                     .supports
                     .insert(zero.iter().map(|entry| entry.0).collect()) => {}
             Form::Supports | Form::Sparse => {
-                if self.supports.len() > SUPPORTS_REMEMBERED {
+                // Forgetting supports only lets repeats through.
+                let room = Room::new(self.options.tuning.spare_memory, SUPPORT_BYTES);
+                if room.hold(self.supports.len()).is_err() {
                     self.supports.clear();
                 }
                 self.batch.sparse.push(

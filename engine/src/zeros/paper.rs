@@ -11,7 +11,7 @@ pub(super) struct Bound {
     modulus: BigInt,
     /// On the sum of the counts.
     total: BigInt,
-    /// On the size of any number that the search meets.
+    /// On the size of the total times a coefficient. The search adds at most two such numbers.
     bits: u64,
 }
 
@@ -36,7 +36,7 @@ impl Bound {
         } else {
             &modulus * places
         };
-        let bits = total.bits() + (high + low + &modulus).bits() + 1;
+        let bits = (&total * high.max(low).max(modulus.clone())).bits();
         Self {
             modulus,
             total,

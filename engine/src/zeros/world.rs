@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::group::Element;
 use crate::model::{EquationData, PlaceId, Weight};
-use crate::options::{Limit, MEMORY};
+use crate::options::Limit;
 use crate::patterns::{Patterns, Workspace};
 use crate::term::TermId;
 
@@ -70,9 +70,7 @@ impl<'m> Worlds<'m> {
                     .into_iter()
                     .filter(|&meet| space.terms.is_ground(meet)),
             );
-            if values.len() > MEMORY / 128 {
-                return Err(Limit::Memory);
-            }
+            space.meter.room(128).hold(values.len())?;
         }
         Ok(Self {
             patterns,

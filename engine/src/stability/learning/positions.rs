@@ -7,9 +7,12 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::solver::Solver;
-use crate::options::{Limit, MEMORY};
+use crate::options::Limit;
 use crate::patterns::Workspace;
 use crate::term::{Head, TermId};
+
+/// What a position takes, with its share of the clauses.
+const POSITION_BYTES: usize = 256;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Position {
@@ -135,11 +138,8 @@ impl Positions {
         description.symbols.sort_unstable();
         self.described += read;
         space.meter.spend(read)?;
-        if self.described > MEMORY / 256 {
-            Err(Limit::Memory)
-        } else {
-            Ok(description)
-        }
+        space.meter.room(POSITION_BYTES).hold(self.described)?;
+        Ok(description)
     }
 
     /// Gives every head and equality its literal, with the clauses that tie them together.
@@ -190,7 +190,10 @@ impl Positions {
         space: &mut Workspace,
     ) -> Result<IndexSet<(usize, usize, usize), FxBuildHasher>, Limit> {
         let mut congruences = IndexSet::default();
-        let mut budget = self.described.saturating_mul(64).min(MEMORY / 256);
+        let mut budget = self
+            .described
+            .saturating_mul(64)
+            .min(space.meter.room(POSITION_BYTES).items());
         let mut touching = FxHashMap::<usize, Vec<usize>>::default();
         let (mut waiting, mut known) = (BTreeSet::new(), 0);
         loop {

@@ -6,11 +6,13 @@
 //! A sum is redundant exactly when a live vector of its own sign, or of value 0, is below it.
 //! So no vector is ever taken back, and each positive one that retires is a generator.
 
+use std::sync::OnceLock;
+
 use rayon::prelude::*;
 
 use super::antichain::{Antichain, Lanes};
 use crate::number::Number;
-use crate::options::{Limit, Meter, Options};
+use crate::options::{Meter, Options, Room};
 use crate::zeros::emitter::Stop;
 
 const NEGATIVE: usize = 0;
@@ -25,23 +27,23 @@ pub(super) struct Sweep<'o, N> {
     /// The live vectors of each sign, with the sizes of their values.
     sides: [Antichain<N>; 2],
     level: Antichain<N>,
-    capacity: usize,
+    room: Room,
     options: &'o Options,
     /// Started when first needed; it stays empty with one thread.
-    pool: Option<Option<rayon::ThreadPool>>,
+    pool: OnceLock<Option<rayon::ThreadPool>>,
 }
 
 impl<'o, N: Number> Sweep<'o, N> {
-    pub fn new(width: usize, capacity: usize, options: &'o Options) -> Self {
+    pub fn new(width: usize, room: Room, options: &'o Options) -> Self {
         let lanes = Lanes::new(width, options.tuning.lane_bits);
         let sides = [Antichain::new(lanes), Antichain::new(lanes)];
         Self {
             lanes,
             sides,
             level: Antichain::new(lanes),
-            capacity,
+            room,
             options,
-            pool: None,
+            pool: OnceLock::new(),
         }
     }
 
@@ -62,12 +64,18 @@ impl<'o, N: Number> Sweep<'o, N> {
         } else {
             self.sides[side].push(point, size);
         }
-        let stored = self.sides[NEGATIVE].len() + self.sides[POSITIVE].len() + self.level.len();
-        if stored > self.capacity {
-            Err(Limit::Memory.into())
-        } else {
-            Ok(())
-        }
+        let stored = self
+            .sides
+            .iter()
+            .chain([&self.level])
+            .map(Antichain::len)
+            .sum();
+        Ok(self.room.hold(stored)?)
+    }
+
+    /// The work of looking for a vector below a given one of this sign, in blocks of sketches.
+    fn scan_work(&self, side: usize) -> usize {
+        (self.sides[side].len() + self.level.len()) / 8 + 8
     }
 
     pub fn run(mut self, meter: &mut Meter, keep: &mut Keep<'_, N>) -> Result<(), Stop> {
@@ -101,26 +109,10 @@ impl<'o, N: Number> Sweep<'o, N> {
             keep(&point, &size)?;
         }
         let pairs = self.sides[1 - side].len();
-        meter.spend(pairs + (self.sides[side].len() + self.level.len()) / 8 + 8)?;
-        if pairs >= self.options.tuning.parallel_pairs && self.pool.is_none() {
-            let threads = self.options.thread_count();
-            self.pool = Some(
-                (threads > 1)
-                    .then(|| {
-                        rayon::ThreadPoolBuilder::new()
-                            .num_threads(threads)
-                            .build()
-                            .ok()
-                    })
-                    .flatten(),
-            );
-        }
-        let partners = match self
-            .pool
-            .as_ref()
-            .and_then(Option::as_ref)
-            .filter(|_| pairs >= self.options.tuning.parallel_pairs)
-        {
+        meter.spend(pairs + self.scan_work(side))?;
+        let pool = (pairs >= self.options.tuning.parallel_pairs)
+            .then(|| self.pool.get_or_init(|| self.options.thread_pool()));
+        let partners = match pool.and_then(Option::as_ref) {
             Some(pool) => {
                 let share = pairs.div_ceil(pool.current_num_threads());
                 let shares = (0..pairs).into_par_iter().step_by(share);
@@ -204,7 +196,7 @@ impl<'o, N: Number> Sweep<'o, N> {
         // A vector can only be below one of at least its own norm.
         landed.sort();
         for (_, point, size) in landed {
-            meter.spend((self.sides[NEGATIVE].len() + self.level.len()) / 8 + 8)?;
+            meter.spend(self.scan_work(NEGATIVE))?;
             let sketch = self.lanes.sketch(&point);
             if [&self.sides[NEGATIVE], &self.level].iter().all(|set| {
                 set.find_below(sketch, |lower| is_below(lower, &point))

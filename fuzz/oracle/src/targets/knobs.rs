@@ -31,5 +31,24 @@ pub fn random(dice: &mut Dice<'_>) -> Tuning {
         parallel_work: *dice.pick(&[0, 8, usual.parallel_work]),
         parallel_pairs: *dice.pick(&[1, usual.parallel_pairs]),
         batch: *dice.pick(&[1, 3, usual.batch]),
+        tasks_per_thread: *dice.pick(&[1, 4, 16]),
+        glance: *dice.pick(&[0, 2, usual.glance, usual.glance]),
+        first_try: *dice.pick(&[0, usual.first_try]),
+        memory: if dice.one_in(16) {
+            *dice.pick(&[0, 256, 2048])
+        } else {
+            usual.memory
+        },
+        stack_memory: if dice.one_in(8) {
+            64
+        } else {
+            usual.stack_memory
+        },
+        spare_memory: *dice.pick(&[0, 512, usual.spare_memory, usual.spare_memory]),
     }
+}
+
+/// Whether a small model may run out of memory.
+pub fn is_cramped(tuning: &Tuning) -> bool {
+    tuning.memory < Tuning::default().memory
 }

@@ -1,9 +1,9 @@
 //! `metamorphic`: changes that cannot move the verdict, on models too large to search.
 
-use apn_engine::{BigInt, Method, Options};
+use apn_engine::{BigInt, Method, Tuning};
 use apn_generators::testing::{Copier, Dice, Draft, Term};
 
-use super::stability::{Verdict, check_expectation, decide};
+use super::stability::{Verdict, agrees, check_expectation, decide};
 use super::{knobs, read};
 use crate::finding::{Finding, ensure};
 use crate::mix::Mix;
@@ -23,7 +23,8 @@ const CHANGES: [(&str, Change); 6] = [
 
 pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
     let dice = &mut Dice::seeded(case.knobs);
-    let before = verdict(&case.draft, Options::new())?;
+    let before =
+        verdict(&case.draft, Tuning::default())?.expect("auto gives a verdict or a finding");
     let (mut draft, mut made) = (case.draft.clone(), Vec::new());
     for _ in 0..2 {
         for (name, change) in CHANGES {
@@ -32,9 +33,10 @@ pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
                 made.push(name);
             }
         }
-        let after = verdict(&draft, Options::new().tuning(knobs::random(dice)))?;
+        let tuning = knobs::random(dice);
+        let after = verdict(&draft, tuning)?;
         ensure(
-            after == before,
+            after.is_none_or(|after| agrees(before, after, &tuning)),
             "a harmless change moves the verdict",
             || {
                 format!(
@@ -47,15 +49,14 @@ pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
     check_expectation(case, before, mix)
 }
 
-fn verdict(draft: &Draft, options: Options) -> Result<Verdict, Finding> {
+fn verdict(draft: &Draft, tuning: Tuning) -> Result<Option<Verdict>, Finding> {
     let model = read(draft)?;
     let equation = model.equations().next().expect("a case has an equation");
     let copy = Copier::new(&model)
         .draft()
         .expect("a draft's terms are small");
     let mut net = Net::new(&copy, &copy.equations[0]).ok();
-    Ok(decide(equation, Method::Auto, options, net.as_mut())?
-        .expect("auto gives a verdict or a finding"))
+    decide(equation, Method::Auto, tuning, net.as_mut())
 }
 
 fn permutation(dice: &mut Dice<'_>, length: usize) -> Vec<usize> {

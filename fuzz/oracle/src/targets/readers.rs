@@ -193,7 +193,11 @@ pub fn check_dimacs(bytes: &[u8], mix: &mut Mix) -> Result<(), String> {
     } else {
         "unsatisfiable"
     });
-    if reduce(document.as_bytes(), knobs::random(dice))?.1 != Some(satisfiable) {
+    let tuning = Tuning {
+        memory: usize::MAX,
+        ..knobs::random(dice)
+    };
+    if reduce(document.as_bytes(), tuning)?.1 != Some(satisfiable) {
         return Err(format!(
             "the reduction disagrees with the truth table\n\n{document}"
         ));

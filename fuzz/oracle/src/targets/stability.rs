@@ -1,6 +1,6 @@
 //! `stability_oracle`: every method and path of the decision, against the two searches.
 
-use apn_engine::{Equation, Error, Limit, Method, Options, Reason, Stability, Witness};
+use apn_engine::{Equation, Error, Limit, Method, Options, Reason, Stability, Tuning, Witness};
 use apn_generators::testing::{Copier, Dice};
 
 use super::{knobs, read};
@@ -24,7 +24,7 @@ pub type Verdict = Option<Reason>;
 pub fn decide(
     equation: Equation<'_>,
     method: Method,
-    options: Options,
+    tuning: Tuning,
     net: Option<&mut Net<'_>>,
 ) -> Result<Option<Verdict>, Finding> {
     let enumerates = method != Method::Auto;
@@ -33,7 +33,9 @@ pub fn decide(
             || method == Method::Basis && equation.group().order().is_some());
     let decision = match equation.stability(
         method,
-        &options.max_work(if enumerates { BUDGET } else { PLENTY }),
+        &Options::new()
+            .tuning(tuning)
+            .max_work(if enumerates { BUDGET } else { PLENTY }),
     ) {
         Err(Error::Unsupported(_)) if enumerates && !in_range => return Ok(None),
         Ok(_) if enumerates && !in_range => {
@@ -58,11 +60,19 @@ pub fn decide(
             }
         }
         Stability::Undecided(Limit::Work) if enumerates => Ok(None),
+        Stability::Undecided(Limit::Memory) if knobs::is_cramped(&tuning) => Ok(None),
         other => Err(Finding::new(
             "a small model is undecided",
             format!("{other:?}"),
         )),
     }
+}
+
+/// With less work for satisfiability, an unsatisfiable place invariant may get the other reason.
+pub fn agrees(usual: Verdict, tuned: Verdict, tuning: &Tuning) -> bool {
+    usual == tuned
+        || tuning.glance < Tuning::default().glance
+            && (usual, tuned) == (Some(Reason::Unsatisfiable), Some(Reason::PlaceInvariant))
 }
 
 /// The totals that a witness shows for its value must be the wanted one, and then another.
@@ -112,7 +122,12 @@ pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
         return Ok(());
     };
     let dice = &mut Dice::seeded(case.knobs);
-    let usual = decide(equation, Method::Auto, Options::new(), Some(&mut as_read))?;
+    let usual = decide(
+        equation,
+        Method::Auto,
+        Tuning::default(),
+        Some(&mut as_read),
+    )?;
     let verdict = usual.expect("auto gives a verdict or a finding");
 
     let mut found = by_value::search(&mut net, EFFORT).ok().flatten();
@@ -166,15 +181,12 @@ pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
         (Method::Paper, knobs::random(dice), Some("paper compared")),
     ];
     for (method, tuning, label) in others {
-        if let Some(other) = decide(
-            equation,
-            method,
-            Options::new().tuning(tuning),
-            Some(&mut as_read),
-        )? {
-            ensure(other == verdict, "two paths disagree", || {
-                format!("{verdict:?}, but {other:?} by {method} with {tuning:?}")
-            })?;
+        if let Some(other) = decide(equation, method, tuning, Some(&mut as_read))? {
+            ensure(
+                agrees(verdict, other, &tuning),
+                "two paths disagree",
+                || format!("{verdict:?}, but {other:?} by {method} with {tuning:?}"),
+            )?;
             label.into_iter().for_each(|label| mix.note(label));
         }
     }

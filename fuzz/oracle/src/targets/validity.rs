@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, VecDeque};
 
-use apn_engine::{Options, Proof, Validity};
+use apn_engine::{Limit, Options, Proof, Validity};
 use apn_generators::testing::{Copier, Dice, Term};
 
 use super::{knobs, read};
@@ -123,13 +123,13 @@ pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
         Copier::new(&model),
     );
     let copy = copier.draft().expect("a draft's terms are small");
-    let options = Options::new()
-        .max_markings(2 * MARKINGS)
-        .tuning(knobs::random(dice));
+    let tuning = knobs::random(dice);
+    let options = Options::new().max_markings(2 * MARKINGS).tuning(tuning);
     let validity = equation
         .validity(&options)
         .map_err(|error| Finding::new("the engine fails", error))?;
     let exploration = model.explore(&options);
+    let excused = |limit: Option<Limit>| limit == Some(Limit::Memory) && knobs::is_cramped(&tuning);
     let mut compare = || -> Result<Result<(), Finding>, TooLarge> {
         let mut net = Net::new(&copy, &copy.equations[0])?;
         let reached = explore(&mut net)?;
@@ -137,7 +137,10 @@ pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
             (exploration.markings(), exploration.steps()),
             (reached.markings, reached.steps),
         ];
-        if !reached.partial && (exploration.limit().is_some() || counts[0] != counts[1]) {
+        if !reached.partial
+            && !excused(exploration.limit())
+            && (exploration.limit().is_some() || counts[0] != counts[1])
+        {
             return Ok(Err(Finding::new(
                 "the counts of an exploration differ",
                 format!("{counts:?}"),
@@ -181,7 +184,8 @@ pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
                     .is_none_or(|length| run.steps().len() <= length);
                 !net.satisfies(&end)? && marking == Some(end) && (shortest || !run.is_shortest())
             }
-            _ => reached.partial,
+            Validity::Undecided(limit) => reached.partial || excused(Some(*limit)),
+            _ => false,
         };
         Ok(ensure(right, "validity is wrong", || {
             format!("{validity:?}\n{draft}")

@@ -1,0 +1,103 @@
+//! Enforces the limits on work, time and memory.
+
+use std::time::Instant;
+
+use super::{Limit, Options};
+
+/// Counts work and watches the clock.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Meter {
+    work: u64,
+    next_check: u64,
+    max_work: u64,
+    deadline: Option<Instant>,
+    memory: usize,
+}
+
+impl Meter {
+    pub fn start(options: &Options) -> Self {
+        let deadline = options
+            .timeout
+            .and_then(|timeout| Instant::now().checked_add(timeout));
+        Self {
+            work: 0,
+            next_check: 0,
+            max_work: options.max_work,
+            deadline,
+            memory: options.tuning.memory,
+        }
+    }
+
+    pub fn work(&self) -> u64 {
+        self.work
+    }
+
+    /// The room that the bound on memory leaves for items of about `bytes` each.
+    pub fn room(&self, bytes: usize) -> Room {
+        Room::new(self.memory, bytes)
+    }
+
+    /// A meter with the same deadline that stops after `max_work` of its own.
+    pub fn fork(&self, max_work: u64) -> Self {
+        Self {
+            work: 0,
+            next_check: 0,
+            max_work: max_work.min(self.max_work.saturating_sub(self.work)),
+            ..*self
+        }
+    }
+
+    /// Takes on the work that a fork did.
+    pub fn absorb(&mut self, work: u64) -> Result<(), Limit> {
+        self.work += work;
+        self.check()
+    }
+
+    #[inline]
+    pub fn spend(&mut self, work: usize) -> Result<(), Limit> {
+        self.work += work as u64;
+        if self.work < self.next_check {
+            Ok(())
+        } else {
+            self.check()
+        }
+    }
+
+    #[cold]
+    fn check(&mut self) -> Result<(), Limit> {
+        if self.work > self.max_work {
+            return Err(Limit::Work);
+        }
+        if self
+            .deadline
+            .is_some_and(|deadline| Instant::now() >= deadline)
+        {
+            return Err(Limit::Timeout);
+        }
+        self.next_check = (self.work + 256).min(self.max_work);
+        Ok(())
+    }
+}
+
+/// How many items of one size may be stored.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Room(usize);
+
+impl Room {
+    pub fn new(memory: usize, bytes: usize) -> Self {
+        Self(memory / bytes)
+    }
+
+    pub fn items(self) -> usize {
+        self.0
+    }
+
+    #[inline]
+    pub fn hold(self, items: usize) -> Result<(), Limit> {
+        if items > self.0 {
+            Err(Limit::Memory)
+        } else {
+            Ok(())
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! The thresholds of the fast paths.
+
+/// Where each fast path takes over from the plain one. No answer depends on
+/// these; tests move them. Not part of the stable interface.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct Tuning {
+    /// The term index scans sets up to this size.
+    pub index_leaf: usize,
+    /// Backtracking hands over to clause learning after this many dead ends.
+    pub dead_ends: u64,
+    /// Clause learning describes each cover by at most this many positions.
+    pub positions: usize,
+    /// The search of a numerical semigroup builds a table after this many nodes.
+    pub semigroup_nodes: u64,
+    /// Up to this group order or coefficient, the bit-set search runs at once.
+    pub bitset_always: u64,
+    /// Above this, only completion runs. In between, completion tries first.
+    pub bitset_never: u64,
+    /// Completion gets this share, in 1/1024, of the bit-set search's estimated work.
+    pub completion_patience: u64,
+    /// Completion sketches a coordinate in at most this many bits.
+    pub lane_bits: usize,
+    /// Clause learning lets a demand grow by this factor to do without a variable a cover.
+    pub nogoods: usize,
+    /// Numbers of up to this many bits are computed in machine integers.
+    pub machine_bits: u64,
+    /// An enumeration starts more threads after this much work.
+    pub parallel_work: u64,
+    /// Completion spreads a step over threads from this many pairs.
+    pub parallel_pairs: usize,
+    /// Zeros are handed on in batches of this many.
+    pub batch: u64,
+    /// The bit-set search is cut into about this many tasks for each thread.
+    pub tasks_per_thread: usize,
+    /// The work that goes into satisfiability before it is known to matter.
+    pub glance: u64,
+    /// The work that validity gives to stability before the search has its turn.
+    pub first_try: u64,
+    /// The bytes that a search may store before it gives up.
+    pub memory: usize,
+    /// Completion runs if the bit-set search would need a stack of more bytes.
+    pub stack_memory: usize,
+    /// The bytes for what can be dropped again: completion on trial, and supports already seen.
+    pub spare_memory: usize,
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        Self {
+            index_leaf: 4,
+            dead_ends: 16,
+            positions: 4096,
+            semigroup_nodes: 10_000,
+            bitset_always: 48,
+            bitset_never: 1 << 13,
+            completion_patience: 1024,
+            lane_bits: 32,
+            nogoods: 16,
+            machine_bits: 60,
+            parallel_work: 20_000,
+            parallel_pairs: 4096,
+            batch: 1024,
+            tasks_per_thread: 1024,
+            glance: 100_000,
+            first_try: 200_000,
+            memory: 1 << 30,
+            stack_memory: 32 << 20,
+            spare_memory: 8 << 20,
+        }
+    }
+}
