@@ -1,43 +1,58 @@
 #!/usr/bin/env bash
 # Mutates unification, zeros and the decision, with only the differential tests as judges.
 #
-# Usage: scripts/mutants.sh zeros|decision [CARGO-MUTANTS OPTION...]
-# Results go to target/mutants-PART. With --iterate, only what has not been killed is tried.
+# Usage: scripts/mutants.sh [CARGO-MUTANTS OPTION...], such as --jobs 2
+# Results go to target/mutation. The exit code is 1 if fewer than 95% are killed.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-case ${1-} in
-    zeros) modules=(zeros) judges=(zeros_oracle zeros_at_scale stability_oracle) ;;
-    decision) modules=(unify index patterns stability) judges=(stability_oracle metamorphic decision_at_scale) ;;
-    *) echo "usage: scripts/mutants.sh zeros|decision [OPTION...]" >&2 && exit 2 ;;
-esac
-out=target/mutants-$1
-shift
 if ! cargo mutants --version >/dev/null 2>&1; then
     echo "error: this needs \`cargo install cargo-mutants\`" >&2
     exit 2
 fi
-
-files=()
-for module in "${modules[@]}"; do
-    files+=(--file "engine/src/$module.rs" --file "engine/src/$module/**")
-done
-mkdir -p "$out"
-
-# The baseline of cargo-mutants would test the engine's package, and not the judges.
-cargo test --quiet --profile mutants --package apn-oracle --test differential -- "${judges[@]}"
-
+out=target/mutation
+options=("$@")
 # A mutant may allocate without end.
 ulimit -v 6000000
-code=0
-RUST_BACKTRACE=0 cargo mutants --package apn-engine --test-package apn-oracle --profile mutants \
-    --cargo-arg=--test=differential --baseline skip --timeout 25 --output "$out" "${files[@]}" "$@" \
-    -- -- -Zunstable-options --fail-fast "${judges[@]}" || code=$?
-# cargo-mutants says 2 for a survivor and 3 for a timeout.
-((code == 0 || code == 2 || code == 3)) || exit "$code"
+export RUST_BACKTRACE=0 RUST_TEST_THREADS=1
 
-cd "$out/mutants.out"
-survived=$(wc -l <missed.txt)
-killed=$(cat caught.txt timeout.txt | wc -l)
-echo "killed $killed and missed $survived of the viable mutants tried in this run"
-((100 * killed >= 95 * (killed + survived)))
+# Usage: trial NAME PACKAGE TEST-TARGET "JUDGE..." SELECTION...
+trial() {
+    local name=$1 package=$2 target=$3 judges started code=0
+    read -ra judges <<<"$4"
+    shift 4
+    # The baseline of cargo-mutants would test the engine's package, and not the judges.
+    local test=(cargo test --quiet --profile mutants --package "$package" "$target")
+    "${test[@]}" --no-run
+    started=$SECONDS
+    "${test[@]}" -- "${judges[@]}"
+    mkdir -p "$out/$name"
+    cargo mutants --package apn-engine --test-package "$package" --cargo-arg="$target" --profile mutants \
+        --baseline skip --timeout $((3 * (SECONDS - started) + 3)) --output "$out/$name" "$@" "${options[@]}" \
+        -- -- -Zunstable-options --fail-fast "${judges[@]}" || code=$?
+    # cargo-mutants says 2 for a survivor and 3 for a timeout.
+    ((code == 0 || code == 2 || code == 3)) || exit 2
+}
+
+outcomes() {
+    cat "$out"/{zeros,decision}/mutants.out/"$1".txt | sort
+}
+
+trial zeros apn-oracle --test=differential "zeros ranges stability_oracle" \
+    --file engine/src/zeros.rs --file 'engine/src/zeros/**'
+trial decision apn-oracle --test=differential "decision ranges stability_oracle metamorphic" \
+    --file 'engine/src/{unify,index,patterns,stability}.rs' --file 'engine/src/stability/**'
+
+# What the engine as a whole does not show goes to the tests of its parts.
+mapfile -t missed < <(outcomes missed | sed 's/[][\\.*+?(){}|^$]/\\&/g; s/.*/--re=^&$/')
+: >"$out/survivors.txt"
+if ((${#missed[@]})); then
+    trial parts apn-engine --lib differential --file 'engine/src/**' "${missed[@]}"
+    comm -23 <(outcomes missed) <(sort "$out"/parts/mutants.out/{caught,timeout}.txt) >"$out/survivors.txt"
+fi
+
+first=$(($(outcomes caught | wc -l) + $(outcomes timeout | wc -l)))
+viable=$((first + ${#missed[@]}))
+killed=$((viable - $(wc -l <"$out/survivors.txt")))
+echo "killed $killed of $viable viable mutants, $first of them by the whole engine's tests; see $out/survivors.txt"
+((viable > 0 && 100 * killed >= 95 * viable))

@@ -1,7 +1,7 @@
 //! Families with known answers that are too large for exhaustive search. A fast path that is
 //! sound but useless fails here too, since the work must stay in proportion to the size.
 
-use apn_engine::{Method, Model, Options, Stability, Tuning};
+use apn_engine::{Method, Model, Options, Reason, Stability, Tuning};
 use apn_generators::testing::Dice;
 use apn_generators::{Recipe, Want};
 use apn_oracle::{Confirmation, confirm};
@@ -237,4 +237,99 @@ fn backtracking_hands_a_hard_transition_over() {
         .stability(Method::Auto, &never)
         .unwrap();
     assert!(matches!(decision.stability(), Stability::Undecided(_)));
+}
+
+#[test]
+fn a_place_invariant_does_not_wait_for_a_hard_sum() {
+    let least = 1_000_000_000_000_u128;
+    let text = format!(
+        "places A B C\ntransition t\ntake B: 2\nput A: 1\nput C: 1\nequation E: {least}*A + {}*B + {}*C = {}",
+        least + 1,
+        least + 2,
+        1_000_000_000 * (least + 2)
+    );
+    let model = Model::parse(&text).unwrap();
+    let equation = model.equations().next().unwrap();
+    let options = Options::new().tuning(Tuning {
+        glance: 100,
+        ..Tuning::default()
+    });
+    let decide = |work| {
+        equation
+            .stability(Method::Auto, &options.clone().max_work(work))
+            .unwrap()
+    };
+    // The work is exactly what a limit must allow.
+    let work = decide(1000).work();
+    assert!(matches!(
+        decide(work).stability(),
+        Stability::Stable(Reason::PlaceInvariant)
+    ));
+    assert!(matches!(
+        decide(work - 1).stability(),
+        Stability::Undecided(_)
+    ));
+}
+
+#[test]
+fn no_fraction_of_a_witness_is_one_too() {
+    let dice = &mut Dice::seeded(0);
+    let mut witnesses = 0;
+    for _ in 0..400 {
+        let moduli = *dice.pick::<&[i64]>(&[&[0], &[0, 4], &[0, 0], &[0, 0, 6]]);
+        let places = dice.between(2, 2 * moduli.len());
+        let mut element = |_| {
+            moduli
+                .iter()
+                .map(|_| dice.between(0, 16) as i64 - 8)
+                .collect()
+        };
+        let gamma: Vec<Vec<i64>> = (0..places).map(&mut element).collect();
+        // Two places have one zero, which has to serve both demands.
+        let taken = [
+            dice.between(1, 4),
+            if places == 2 { dice.below(4) } else { 0 },
+        ];
+        let group: Vec<String> = moduli
+            .iter()
+            .map(|n| format!("Z/{n}").replace("/0", ""))
+            .collect();
+        let summand =
+            |(n, c): (usize, &Vec<i64>)| format!("{c:?}*P{n}").replace('[', "(").replace(']', ")");
+        let text = format!(
+            "places P0 P1 P2 P3 P4 P5\ntransition t\ntake P0: {}\ntake P1: {}\nequation E over {}: {} = 0",
+            taken[0],
+            taken[1],
+            group.join(" x "),
+            gamma
+                .iter()
+                .enumerate()
+                .map(summand)
+                .collect::<Vec<_>>()
+                .join(" + ")
+        );
+        let model = Model::parse(&text).unwrap();
+        let equation = model.equations().next().unwrap();
+        let decision = equation.stability(Method::Auto, &Options::new()).unwrap();
+        let Stability::Unstable(witness) = decision.stability() else {
+            continue;
+        };
+        witnesses += 1;
+        let mut counts = vec![0; places];
+        for tokens in witness.before() {
+            counts[tokens.place()[1..].parse::<usize>().unwrap()] =
+                i64::try_from(tokens.count()).unwrap();
+        }
+        for divisor in (2..12).filter(|divisor| counts.iter().all(|count| count % divisor == 0)) {
+            let enables = (0..2).all(|n| counts[n] / divisor >= taken[n] as i64);
+            let satisfies = moduli.iter().enumerate().all(|(factor, &modulus)| {
+                let sum: i64 = (0..places)
+                    .map(|n| counts[n] / divisor * gamma[n][factor])
+                    .sum();
+                sum.checked_rem(modulus).unwrap_or(sum) == 0
+            });
+            assert!(!(enables && satisfies), "{text}\n{witness}");
+        }
+    }
+    assert!(witnesses > 80, "{witnesses}");
 }

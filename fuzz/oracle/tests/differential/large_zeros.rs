@@ -132,14 +132,53 @@ fn zeros_are_streamed_in_batches() {
 }
 
 #[test]
-fn the_papers_zeros_are_exact_past_machine_integers() {
-    let half = apn_engine::BigInt::ONE << 69_u32;
-    let group = format!("Z/{}", &half * 2).parse().unwrap();
-    let model = Model::from_coefficients(&half.to_string(), &group).unwrap();
-    let zeros = zeros_of(&model, ZeroMethod::Paper);
-    let mut text = Vec::new();
-    let end = zeros
-        .write_csv(&Options::new().max_work(100), &mut text)
-        .unwrap();
-    assert!(end.limit() == Some(Limit::Work) && text.starts_with(b"p1\n2\n4\n6\n"));
+fn machine_integers_agree_with_big_ones_up_to_their_edge() {
+    let big = Tuning {
+        machine_bits: 0,
+        ..Tuning::default()
+    };
+    for bits in [20, 29, 31, 33, 40].into_iter().chain(55..=66) {
+        let n = (1_u128 << bits) - 1;
+        let rows = [
+            ("Z".to_owned(), format!("{n},-{}", n - 1)),
+            ("Z".to_owned(), format!("{n},{},-{}", n / 3, n - 2)),
+            ("Z".to_owned(), format!("{n},-1")),
+            (format!("Z/{n}"), format!("{},{}", n / 5 + 2, n / 7 * 4 + 1)),
+            (format!("Z/{n}"), format!("{},{},{}", n - 1, n - 2, n / 2)),
+        ];
+        for (group, coefficients) in rows {
+            let model = Model::from_coefficients(&coefficients, &group.parse().unwrap()).unwrap();
+            for method in [ZeroMethod::Basis, ZeroMethod::Paper] {
+                let [usual, exact] = [Tuning::default(), big].map(|tuning| {
+                    let (options, mut text) =
+                        (Options::new().tuning(tuning).max_work(100), Vec::new());
+                    let end = zeros_of(&model, method).write_csv(&options, &mut text);
+                    (end.unwrap(), text)
+                });
+                assert_eq!(usual, exact, "{coefficients} over {group}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_csv_library_reads_the_zeros_back() {
+    let names = ["plain", "a,b", "say \"x\"", "=1+1", " -2", "@c"];
+    let quoted = names.map(|name| format!("\"{}\"", name.replace('"', "\\\"")));
+    let text = format!(
+        "places {}\nequation E over Z/2: {} = 0",
+        quoted.join(" "),
+        quoted.join(" + ")
+    );
+    let model = Model::parse(&text).unwrap();
+    let (zeros, mut text) = (zeros_of(&model, ZeroMethod::Basis), Vec::new());
+    zeros.write_csv(&Options::new(), &mut text).unwrap();
+    let mut reader = csv::Reader::from_reader(&text[..]);
+    // The last three would be formulas in a spreadsheet.
+    let header = names
+        .iter()
+        .enumerate()
+        .map(|(n, name)| format!("{}{name}", if n < 3 { "" } else { "'" }));
+    assert!(reader.headers().unwrap().iter().eq(header));
+    assert_eq!(reader.records().map(Result::unwrap).count(), 6 * 7 / 2);
 }

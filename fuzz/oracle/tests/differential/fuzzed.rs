@@ -1,0 +1,113 @@
+//! Every fuzz target on seeded input, with floors under its mix.
+
+use apn_generators::testing::Dice;
+use apn_oracle::testing::{Mix, Target};
+
+fn run(target: Target, inputs: u64) -> Mix {
+    let mut mix = Mix::new();
+    for seed in 0..inputs {
+        let bytes = Dice::seeded(seed).fair().to_le_bytes();
+        if let Err(finding) = target.run(&bytes, &mut mix) {
+            panic!("seed {seed}: {finding}");
+        }
+    }
+    println!("{mix}");
+    mix
+}
+
+fn assert_shares(mix: &Mix, floors: &[(&str, f64)]) {
+    for (label, floor) in floors {
+        assert!(
+            mix.share(label) >= *floor,
+            "`{label}` is below {floor}% in the {mix}"
+        );
+    }
+}
+
+#[test]
+fn stability_oracle() {
+    let mix = run(Target::StabilityOracle, 3000);
+    let found = 0.9 * mix.share("unstable");
+    assert_shares(
+        &mix,
+        &[
+            ("subtle", 25.0),
+            ("unstable", 25.0),
+            ("violation found by the oracle too", found),
+        ],
+    );
+    assert_shares(
+        &mix,
+        &[
+            ("basis compared", 30.0),
+            ("paper compared", 20.0),
+            ("searched literally", 1.0),
+            ("unsatisfiable", 1.0),
+        ],
+    );
+}
+
+#[test]
+fn zeros_oracle() {
+    let mix = run(Target::ZerosOracle, 700);
+    assert_shares(
+        &mix,
+        &[
+            ("basis against brute force", 60.0),
+            ("paper against brute force", 25.0),
+            ("paths compared", 90.0),
+            ("threads compared", 5.0),
+        ],
+    );
+}
+
+#[test]
+fn metamorphic() {
+    assert_shares(
+        &run(Target::Metamorphic, 400),
+        &[("subtle", 25.0), ("unstable", 25.0)],
+    );
+}
+
+#[test]
+fn validity_oracle() {
+    let mix = run(Target::ValidityOracle, 600);
+    assert_shares(
+        &mix,
+        &[
+            ("explored in full", 30.0),
+            ("violated by a run", 5.0),
+            ("valid by exhaustion", 3.0),
+        ],
+    );
+}
+
+#[test]
+fn minsky_lockstep() {
+    assert_shares(
+        &run(Target::MinskyLockstep, 300),
+        &[
+            ("halting", 10.0),
+            ("looping", 10.0),
+            ("still running", 10.0),
+        ],
+    );
+}
+
+#[test]
+fn parse() {
+    assert_shares(&run(Target::Parse, 2000), &[("read as edits", 25.0)]);
+}
+
+#[test]
+fn pnml() {
+    assert_shares(&run(Target::Pnml, 2000), &[("read as edits", 25.0)]);
+}
+
+#[test]
+fn dimacs() {
+    assert_shares(
+        &run(Target::Dimacs, 400),
+        &[("satisfiable", 20.0), ("unsatisfiable", 15.0)],
+    );
+}

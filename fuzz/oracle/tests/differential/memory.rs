@@ -1,0 +1,118 @@
+//! The engine's account of its memory, against the allocator's.
+
+use std::io::{self, Write};
+
+use allocation_counter::measure;
+use apn_engine::{Limit, Method, Model, Options, Stability, Tuning, ZeroMethod};
+
+/// The least bound under which `run` ends must be within `factor` of the heap that it takes.
+fn bound_follows_heap(tuning: Tuning, factor: f64, run: impl Fn(&Options) -> Option<Limit>) {
+    let within = |memory| {
+        run(&Options::new()
+            .threads(1)
+            .tuning(Tuning { memory, ..tuning }))
+    };
+    let heap = measure(|| assert_eq!(within(usize::MAX), None)).bytes_max as f64;
+    let limits = [heap / factor, heap * factor].map(|memory| within(memory as usize));
+    assert_eq!(limits, [Some(Limit::Memory), None], "{heap} bytes");
+}
+
+fn count(model: &Model, options: &Options) -> Option<Limit> {
+    let equation = model.equations().next().unwrap();
+    equation
+        .zeros(ZeroMethod::Basis)
+        .unwrap()
+        .count(options)
+        .limit()
+}
+
+fn decide(model: &Model, options: &Options) -> Option<Limit> {
+    let equation = model.equations().next().unwrap();
+    match equation
+        .stability(Method::Auto, options)
+        .unwrap()
+        .stability()
+    {
+        Stability::Undecided(limit) => Some(*limit),
+        _ => None,
+    }
+}
+
+/// Any term with the hole on the left meets any with the hole on the right.
+fn crossing(group: &str, own: &str, others: &str) -> Model {
+    let each = |part: &dyn Fn(usize) -> String| (0..30).map(part).collect::<String>();
+    let text = format!(
+        "signature p/2{}\nplaces A{}\ntransition t\ntake A: X\nequation E over {group}: {own}*A{} = 0",
+        each(&|n| format!(" c{n}/0")),
+        each(&|n| format!(" L{n} R{n}")),
+        each(&|n| format!(" + {others}*p(L{n}, c{n}) + {others}*p(c{n}, R{n})")),
+    );
+    Model::parse(&text).unwrap()
+}
+
+#[test]
+fn zeros_by_completion() {
+    let rows = [
+        ("Z/1000003", "984788,519897,579716", 60),
+        ("Z/1000003", "984788,519897,579716", 0),
+        ("Z/11", "1,2,3,4,5,6,7,8,9,10", 60),
+        ("Z", "1,2,3,4,5,6,7,-1,-2,-3,-4,-5,-6,-7", 60),
+    ];
+    for (group, coefficients, machine_bits) in rows {
+        let model = Model::from_coefficients(coefficients, &group.parse().unwrap()).unwrap();
+        let tuning = Tuning {
+            bitset_never: 0,
+            machine_bits,
+            ..Tuning::default()
+        };
+        bound_follows_heap(tuning, 2.0, |options| count(&model, options));
+    }
+}
+
+#[test]
+fn zeros_in_many_worlds() {
+    let model = crossing("Z", "1", "1");
+    bound_follows_heap(Tuning::default(), 2.0, |options| count(&model, options));
+}
+
+#[test]
+fn zeros_in_wide_rows_are_written_in_large_but_bounded_pieces() {
+    struct Pieces(Vec<usize>);
+    impl Write for Pieces {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            self.0.push(bytes.len());
+            Ok(bytes.len())
+        }
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+    let model = Model::from_coefficients(&["0"; 700].join(","), &"Z".parse().unwrap()).unwrap();
+    let zeros = model
+        .equations()
+        .next()
+        .unwrap()
+        .zeros(ZeroMethod::Basis)
+        .unwrap();
+    let mut pieces = Pieces(Vec::new());
+    let heap = measure(|| drop(zeros.write_csv(&Options::new(), &mut pieces))).bytes_max;
+    let written: usize = pieces.0.iter().sum();
+    assert!(written > 700 * 1400 && heap < written as u64 / 2 && pieces.0.len() < 20);
+}
+
+#[test]
+fn decision_by_circuits() {
+    let model = crossing("Z x Z", "(1,0)", "(0,1)");
+    bound_follows_heap(Tuning::default(), 2.0, |options| decide(&model, options));
+}
+
+#[test]
+fn decision_by_clause_learning() {
+    let model = Model::parse(&apn_generators::random_colouring(40, 60, 3, 0).unwrap()).unwrap();
+    let tuning = Tuning {
+        dead_ends: 0,
+        ..Tuning::default()
+    };
+    // The solver starts with 4 MB, whatever the problem.
+    bound_follows_heap(tuning, 16.0, |options| decide(&model, options));
+}
