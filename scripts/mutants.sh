@@ -38,7 +38,7 @@ outcomes() {
     cat "$out"/{zeros,decision}/mutants.out/"$1".txt | sort
 }
 
-trial zeros apn-oracle --test=differential "zeros ranges stability_oracle" \
+trial zeros apn-oracle --test=differential "zeros ranges" \
     --file engine/src/zeros.rs --file 'engine/src/zeros/**'
 trial decision apn-oracle --test=differential "decision ranges stability_oracle metamorphic" \
     --file 'engine/src/{unify,index,patterns,stability}.rs' --file 'engine/src/stability/**'
