@@ -1,5 +1,7 @@
 //! Terms as 32-bit ids into a hash-consed arena, children first.
 
+#[cfg(test)]
+mod arbitrary;
 mod walk;
 
 use std::hash::BuildHasher;

@@ -148,10 +148,7 @@ impl Unifier {
     pub fn resolve(&self, terms: &mut Terms, roots: &mut [TermId]) {
         let mut done = FxHashMap::default();
         for root in roots {
-            *root = terms.rebuild(*root, &mut done, |terms, term| match self.schema(term) {
-                schema if terms.is_ground(schema) => Visit::Replace(schema),
-                schema => Visit::Enter(schema),
-            });
+            *root = terms.rebuild(*root, &mut done, |_, term| Visit::Enter(self.schema(term)));
         }
     }
 
@@ -207,3 +204,6 @@ mod tests {
         assert_eq!(Unifier::default().meet(&mut terms, left, right), Some(both));
     }
 }
+
+#[cfg(test)]
+mod differential;

@@ -40,7 +40,7 @@ pub(super) fn express(
     let mut basis: Vec<Option<usize>> = vec![None; rank];
     let mut determinant = BigInt::ONE;
     while !tableau[rank][last].is_zero() {
-        meter.spend((rank + 1) * (last + 1))?;
+        meter.spend(tableau.iter().map(Vec::len).sum())?;
         // Bland's rule: the first column that helps, and on a tie the first variable leaves.
         let Some(column) = (0..last).find(|&column| tableau[rank][column].is_positive()) else {
             return Ok(None);

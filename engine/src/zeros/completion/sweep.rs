@@ -177,7 +177,7 @@ impl<'o, N: Number> Sweep<'o, N> {
     /// does that at once, as in Euclid's algorithm.
     fn leap(&mut self, meter: &mut Meter, keep: &mut Keep<'_, N>) -> Result<(), Stop> {
         let [negative, positive] = &mut self.sides;
-        let mut landed: Vec<(N, Vec<N>, N)> = Vec::new();
+        let mut landed: Vec<(Vec<N>, N)> = Vec::new();
         for index in (0..negative.len()).rev() {
             if negative.values[index] >= positive.values[0] {
                 let (mut point, size) = negative.remove(index);
@@ -186,16 +186,12 @@ impl<'o, N: Number> Sweep<'o, N> {
                     .iter_mut()
                     .zip(positive.point(0))
                     .for_each(|(count, step)| *count += times.clone() * step);
-                landed.push((
-                    point.iter().fold(N::zero(), |norm, count| norm + count),
-                    point,
-                    rest,
-                ));
+                landed.push((point, rest));
             }
         }
-        // A vector can only be below one of at least its own norm.
+        // A vector that is below another comes before it in this order.
         landed.sort();
-        for (_, point, size) in landed {
+        for (point, size) in landed {
             meter.spend(self.scan_work(NEGATIVE))?;
             let sketch = self.lanes.sketch(&point);
             if [&self.sides[NEGATIVE], &self.level].iter().all(|set| {

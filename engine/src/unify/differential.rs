@@ -1,0 +1,82 @@
+//! Union-find against Robinson's algorithm.
+
+use fastrand::Rng;
+
+use super::*;
+use crate::term::Head;
+
+const VARIABLES: u32 = 6;
+
+/// Each variable's image, kept idempotent.
+type Substitution = Vec<TermId>;
+
+fn robinson(
+    terms: &mut Terms,
+    mut images: Substitution,
+    pair: [TermId; 2],
+) -> Option<Substitution> {
+    let [left, right] = pair.map(|term| terms.substitute(term, |n| images[n as usize]));
+    match (terms.head(left), terms.head(right)) {
+        _ if left == right => Some(images),
+        (Head::Variable(bound), _) => {
+            let mut step: Substitution = (0..VARIABLES).map(|n| terms.variable(n)).collect();
+            step[bound as usize] = right;
+            terms.substitute_all(&mut images, |n| step[n as usize]);
+            (!terms.variables([right]).contains(&bound)).then_some(images)
+        }
+        (_, Head::Variable(_)) => robinson(terms, images, [right, left]),
+        (a, b) if a != b => None,
+        _ => {
+            let [left, right] = [left, right].map(|term| terms.arguments(term).to_vec());
+            let mut pairs = left.into_iter().zip(right);
+            pairs.try_fold(images, |images, pair| robinson(terms, images, pair.into()))
+        }
+    }
+}
+
+#[test]
+fn unifiers_agree_up_to_renaming_through_any_undo() {
+    let (rng, mut solved) = (&mut Rng::with_seed(0), 0);
+    for _ in 0..100 {
+        let (mut terms, mut unifier) = (Terms::default(), Unifier::default());
+        let identity: Substitution = (0..VARIABLES).map(|n| terms.variable(n)).collect();
+        let (mut expected, mut earlier) = (identity.clone(), Vec::new());
+        for _ in 0..30 {
+            if rng.u32(..5) == 0
+                && let Some((mark, images)) = earlier.pop()
+            {
+                unifier.undo(mark);
+                expected = images;
+            }
+            let pair = [rng.u32(..3), 2].map(|depth| terms.arbitrary(rng, depth, VARIABLES));
+            let (mark, next) = (unifier.mark(), robinson(&mut terms, expected.clone(), pair));
+            assert_eq!(unifier.unify(&terms, pair[0], pair[1]), next.is_some());
+            if let Some(next) = next {
+                earlier.push((mark, std::mem::replace(&mut expected, next)));
+                solved += 1;
+            }
+            let mut found = identity.clone();
+            unifier.resolve(&mut terms, &mut found);
+            let [a, b] = [&found, &expected].map(|images| terms.make(Head::Symbol(9), images));
+            for (general, special) in [(a, b), (b, a)] {
+                let mut renaming = FxHashMap::default();
+                assert!(terms.matches(
+                    general,
+                    special,
+                    |n, term| *renaming.entry(n).or_insert(term) == term
+                ));
+            }
+            // Without path compression, only true sizes keep the trees shallow.
+            let mut sizes = FxHashMap::default();
+            for term in (0..unifier.cells.len()).map(TermId::from_index) {
+                *sizes.entry(unifier.root(term)).or_insert(0) += 1;
+            }
+            assert!(
+                sizes
+                    .iter()
+                    .all(|(root, &size)| unifier.cells[root.index()].size == size)
+            );
+        }
+    }
+    assert!(solved > 300, "{solved}");
+}
