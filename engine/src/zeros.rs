@@ -237,3 +237,6 @@ fn csv_field(name: &str) -> String {
         text
     }
 }
+
+#[cfg(test)]
+mod differential;

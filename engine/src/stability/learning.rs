@@ -153,3 +153,6 @@ fn failing_core(
     choices.retract_to(base);
     Ok(Some(core))
 }
+
+#[cfg(test)]
+mod differential;

@@ -189,3 +189,6 @@ impl<'m> Witness<'m> {
         )
     }
 }
+
+#[cfg(test)]
+mod differential;

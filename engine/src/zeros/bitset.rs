@@ -176,3 +176,6 @@ fn or_shifted_up(target: &mut [u64], source: impl Iterator<Item = u64>, shift: u
         carry = (wide >> 64) as u64;
     }
 }
+
+#[cfg(test)]
+mod differential;

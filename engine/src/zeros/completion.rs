@@ -107,3 +107,6 @@ pub(super) fn hilbert_basis<N: Number>(
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod differential;

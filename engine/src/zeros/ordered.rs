@@ -79,3 +79,6 @@ pub(super) fn run<T: Sync>(
             })
     })
 }
+
+#[cfg(test)]
+mod differential;
