@@ -28,7 +28,7 @@ trial() {
     "${test[@]}" -- "${judges[@]}"
     mkdir -p "$out/$name"
     cargo mutants --package apn-engine --test-package "$package" --cargo-arg="$target" --profile mutants \
-        --baseline skip --timeout $((3 * (SECONDS - started) + 3)) --output "$out/$name" "$@" "${options[@]}" \
+        --baseline skip --timeout $((3 * (SECONDS - started) + 6)) --output "$out/$name" "$@" "${options[@]}" \
         -- -- -Zunstable-options --fail-fast "${judges[@]}" || code=$?
     # cargo-mutants says 2 for a survivor and 3 for a timeout.
     ((code == 0 || code == 2 || code == 3)) || exit 2
@@ -38,16 +38,16 @@ outcomes() {
     cat "$out"/{zeros,decision}/mutants.out/"$1".txt | sort
 }
 
-trial zeros apn-oracle --test=differential "zeros ranges" \
-    --file engine/src/zeros.rs --file 'engine/src/zeros/**'
-trial decision apn-oracle --test=differential "decision ranges stability_oracle metamorphic" \
-    --file 'engine/src/{unify,index,patterns,stability}.rs' --file 'engine/src/stability/**'
+zeros=(--file engine/src/zeros.rs --file 'engine/src/zeros/**')
+decision=(--file 'engine/src/{unify,index,patterns,stability}.rs' --file 'engine/src/stability/**')
+trial zeros apn-oracle --test=differential "zeros ranges" "${zeros[@]}"
+trial decision apn-oracle --test=differential "decision hard_sums ranges witnesses stability_oracle metamorphic" "${decision[@]}"
 
 # What the engine as a whole does not show goes to the tests of its parts.
 mapfile -t missed < <(outcomes missed | sed 's/[][\\.*+?(){}|^$]/\\&/g; s/.*/--re=^&$/')
 : >"$out/survivors.txt"
 if ((${#missed[@]})); then
-    trial parts apn-engine --lib differential --file 'engine/src/**' "${missed[@]}"
+    trial parts apn-engine --lib differential "${zeros[@]}" "${decision[@]}" "${missed[@]}"
     comm -23 <(outcomes missed) <(sort "$out"/parts/mutants.out/{caught,timeout}.txt) >"$out/survivors.txt"
 fi
 

@@ -1,14 +1,14 @@
 //! Families with known answers that are too large for exhaustive search. A fast path that is
 //! sound but useless fails here too, since the work must stay in proportion to the size.
 
-use apn_engine::{Method, Model, Options, Reason, Stability, Tuning};
-use apn_generators::testing::Dice;
+use apn_engine::{Method, Model, Options, Stability, Tuning};
+use apn_generators::testing::{Copier, Dice, Sample};
 use apn_generators::{Recipe, Want};
 use apn_oracle::{Confirmation, confirm};
 
 const LINKS: usize = 66;
 
-fn is_stable(text: &str, tuning: Tuning, work: usize) -> bool {
+pub fn is_stable(text: &str, tuning: Tuning, work: usize) -> bool {
     let model = Model::parse(text).unwrap();
     let equation = model.equations().next().unwrap();
     let options = Options::new().tuning(tuning).max_work(work as u64);
@@ -130,89 +130,6 @@ fn partners_are_found_without_a_scan() {
 }
 
 #[test]
-fn right_hand_sides_agree_with_a_table_of_sums() {
-    let dice = &mut Dice::seeded(0);
-    for _ in 0..400 {
-        let (factor, least) = (dice.between(1, 3), dice.between(2, 30));
-        let mut coins: Vec<usize> = (0..dice.between(2, 5))
-            .map(|_| factor * (least + dice.below(2 * least)))
-            .collect();
-        coins[0] = dice.between(2, 3 * least);
-        let (total, taken, owed) = (
-            dice.between(1, 14 * least),
-            dice.between(1, 3),
-            dice.one_in(4),
-        );
-        let mut payable = vec![true];
-        for sum in 1..=total {
-            payable.push(coins.iter().any(|&coin| coin <= sum && payable[sum - coin]));
-        }
-        let places: String = (0..coins.len()).map(|n| format!(" P{n}")).collect();
-        let mut sum: String = coins
-            .iter()
-            .enumerate()
-            .map(|(n, coin)| format!(" + {coin}*P{n}"))
-            .collect();
-        let mut enabled = total
-            .checked_sub(taken * coins[0])
-            .is_some_and(|rest| payable[rest]);
-        if owed {
-            // With a debt, any multiple of the greatest common divisor can be paid.
-            let debt = factor * dice.between(1, 40);
-            let divides_all =
-                |divisor: &usize| coins.iter().chain([&debt]).all(|coin| coin % divisor == 0);
-            enabled = total % (1..=debt).rfind(divides_all).unwrap() == 0;
-            sum += &format!(" - {debt}*Debt");
-        }
-        let text = format!(
-            "places Debt{places}\ntransition t\ntake P0: {taken}\nequation E: {} = {total}",
-            &sum[3..]
-        );
-        for semigroup_nodes in [0, 3, u64::MAX] {
-            assert_eq!(
-                is_stable(
-                    &text,
-                    Tuning {
-                        semigroup_nodes,
-                        ..Tuning::default()
-                    },
-                    5000
-                ),
-                !enabled,
-                "{text}"
-            );
-        }
-    }
-}
-
-#[test]
-fn huge_coins_need_no_table_and_a_hard_sum_is_never_guessed() {
-    let least = 1_000_000_000_000_u128;
-    let net = |take: &str, coins: u128| {
-        let equation = format!(
-            "{least}*A + {}*B + {}*C = {}",
-            least + 1,
-            least + 2,
-            coins * (least + 2)
-        );
-        format!("places A B C\ntransition t\ntake {take}\nequation E: {equation}")
-    };
-    // The only satisfying marking has all its coins on C.
-    let answers = ["A: 1", "C: 1"].map(|take| is_stable(&net(take, 300), Tuning::default(), 5000));
-    assert_eq!(answers, [true, false]);
-    let model = Model::parse(&net("C: 1", 1_000_000_000)).unwrap();
-    let decision = model
-        .equations()
-        .next()
-        .unwrap()
-        .stability(Method::Auto, &Options::new().max_work(101_000));
-    assert!(!matches!(
-        decision.unwrap().stability(),
-        Stability::Stable(_)
-    ));
-}
-
-#[test]
 fn backtracking_hands_a_hard_transition_over() {
     let text = apn_generators::random_colouring(100, 228, 3, 0).unwrap();
     let at_once = Tuning {
@@ -240,96 +157,66 @@ fn backtracking_hands_a_hard_transition_over() {
 }
 
 #[test]
-fn a_place_invariant_does_not_wait_for_a_hard_sum() {
-    let least = 1_000_000_000_000_u128;
+fn the_search_goes_back_to_the_cover_that_made_the_effect_vanish() {
+    let kept: String = (0..30).map(|n| format!(" + s(Z{n})")).collect();
     let text = format!(
-        "places A B C\ntransition t\ntake B: 2\nput A: 1\nput C: 1\nequation E: {least}*A + {}*B + {}*C = {}",
-        least + 1,
-        least + 2,
-        1_000_000_000 * (least + 2)
+        "signature p/2 s/1 a/0 b/0\nplaces A B C D E\ntransition t\ntake A: p(X, Y){kept}\nput A: p(Y, X){kept}\nequation E: A - p(a, a)@B - p(b, b)@C - s(a)@D - s(b)@E = 0"
     );
-    let model = Model::parse(&text).unwrap();
-    let equation = model.equations().next().unwrap();
-    let options = Options::new().tuning(Tuning {
-        glance: 100,
-        ..Tuning::default()
-    });
-    let decide = |work| {
-        equation
-            .stability(Method::Auto, &options.clone().max_work(work))
-            .unwrap()
-    };
-    // The work is exactly what a limit must allow.
-    let work = decide(1000).work();
-    assert!(matches!(
-        decide(work).stability(),
-        Stability::Stable(Reason::PlaceInvariant)
-    ));
-    assert!(matches!(
-        decide(work - 1).stability(),
-        Stability::Undecided(_)
+    assert!(is_stable(
+        &text,
+        Tuning {
+            dead_ends: u64::MAX,
+            ..Tuning::default()
+        },
+        1000
     ));
 }
 
 #[test]
-fn no_fraction_of_a_witness_is_one_too() {
+fn a_partner_that_binds_nothing_spares_the_look_at_all_others() {
+    let each = |part: &dyn Fn(usize) -> String| (0..100).map(part).collect::<String>();
+    let text = format!(
+        "signature{}\nplaces A B{}\ntransition t\ntake A: X{}\nequation E: A - B{} = 0",
+        each(&|n| format!(" c{n}/0")),
+        each(&|n| format!(" W{n}")),
+        each(&|n| format!(" + X{n}")),
+        each(&|n| format!(" - c{n}@W{n}")),
+    );
+    assert!(!is_stable(&text, Tuning::default(), 3000));
+}
+
+#[test]
+fn a_place_invariant_costs_one_step_for_each_transition_and_monomial() {
     let dice = &mut Dice::seeded(0);
-    let mut witnesses = 0;
-    for _ in 0..400 {
-        let moduli = *dice.pick::<&[i64]>(&[&[0], &[0, 4], &[0, 0], &[0, 0, 6]]);
-        let places = dice.between(2, 2 * moduli.len());
-        let mut element = |_| {
-            moduli
-                .iter()
-                .map(|_| dice.between(0, 16) as i64 - 8)
-                .collect()
-        };
-        let gamma: Vec<Vec<i64>> = (0..places).map(&mut element).collect();
-        // Two places have one zero, which has to serve both demands.
-        let taken = [
-            dice.between(1, 4),
-            if places == 2 { dice.below(4) } else { 0 },
-        ];
-        let group: Vec<String> = moduli
-            .iter()
-            .map(|n| format!("Z/{n}").replace("/0", ""))
-            .collect();
-        let summand =
-            |(n, c): (usize, &Vec<i64>)| format!("{c:?}*P{n}").replace('[', "(").replace(']', ")");
-        let text = format!(
-            "places P0 P1 P2 P3 P4 P5\ntransition t\ntake P0: {}\ntake P1: {}\nequation E over {}: {} = 0",
-            taken[0],
-            taken[1],
-            group.join(" x "),
-            gamma
-                .iter()
-                .enumerate()
-                .map(summand)
-                .collect::<Vec<_>>()
-                .join(" + ")
-        );
-        let model = Model::parse(&text).unwrap();
-        let equation = model.equations().next().unwrap();
-        let decision = equation.stability(Method::Auto, &Options::new()).unwrap();
-        let Stability::Unstable(witness) = decision.stability() else {
-            continue;
-        };
-        witnesses += 1;
-        let mut counts = vec![0; places];
-        for tokens in witness.before() {
-            counts[tokens.place()[1..].parse::<usize>().unwrap()] =
-                i64::try_from(tokens.count()).unwrap();
-        }
-        for divisor in (2..12).filter(|divisor| counts.iter().all(|count| count % divisor == 0)) {
-            let enables = (0..2).all(|n| counts[n] / divisor >= taken[n] as i64);
-            let satisfies = moduli.iter().enumerate().all(|(factor, &modulus)| {
-                let sum: i64 = (0..places)
-                    .map(|n| counts[n] / divisor * gamma[n][factor])
-                    .sum();
-                sum.checked_rem(modulus).unwrap_or(sum) == 0
-            });
-            assert!(!(enables && satisfies), "{text}\n{witness}");
+    let samples = (0..200).map(|_| Sample::large(dice));
+    let mut compared = 0;
+    for sample in samples.filter(|sample| sample.planted == Some(Want::Stable)) {
+        let model = Model::parse(&sample.draft.to_string()).unwrap();
+        let draft = Copier::new(&model).draft().unwrap();
+        if draft.equations[0].right.is_empty() {
+            let steps: usize = draft.transitions.iter().map(|t| 1 + t.arcs().count()).sum();
+            let decision = model
+                .equations()
+                .next()
+                .unwrap()
+                .stability(Method::Auto, &Options::new());
+            assert_eq!(decision.unwrap().work(), steps as u64);
+            compared += 1;
         }
     }
-    assert!(witnesses > 80, "{witnesses}");
+    assert!(compared > 0);
+}
+
+#[test]
+fn a_limit_stops_the_solver_in_the_middle_of_a_search() {
+    let model = Model::parse(&apn_generators::random_colouring(30, 330, 7, 0).unwrap()).unwrap();
+    let equation = model.equations().next().unwrap();
+    let decide = |work| {
+        equation
+            .stability(Method::Auto, &Options::new().max_work(work))
+            .unwrap()
+    };
+    let all = decide(u64::MAX).work();
+    let cut = decide(all - 2000);
+    assert!(matches!(cut.stability(), Stability::Undecided(_)) && cut.work() < all - 1500);
 }

@@ -88,7 +88,7 @@ fn sketches_of_any_width_give_the_same_basis() {
     }
 }
 
-/// Each row's count is published, or is that of 4ti2 and Normaliz.
+/// Each row's count is published, is that of 4ti2 and Normaliz, or is plain to see.
 #[test]
 fn the_work_stays_in_proportion_to_the_zeros() {
     let rows = [
@@ -98,6 +98,7 @@ fn the_work_stays_in_proportion_to_the_zeros() {
         ("Z", "-2033,5179,-2931,9117", 112, 70),
         ("Z/1000003", "984788,519897,579716", 405, 45),
         ("Z", "4294967296,-4294967295", 1, 100),
+        ("Z/100003", "1,100002", 3, 30),
     ];
     for (group, coefficients, count, work_per_zero) in rows {
         let (zeros, work) = basis(group, coefficients, &Options::new().threads(1));
@@ -181,4 +182,46 @@ fn a_csv_library_reads_the_zeros_back() {
         .map(|(n, name)| format!("{}{name}", if n < 3 { "" } else { "'" }));
     assert!(reader.headers().unwrap().iter().eq(header));
     assert_eq!(reader.records().map(Result::unwrap).count(), 6 * 7 / 2);
+}
+
+#[test]
+fn the_signs_can_be_exchanged_at_no_cost() {
+    let tuning = Tuning {
+        bitset_never: 0,
+        ..Tuning::default()
+    };
+    for row in [
+        &[-997, 101, 350, 613][..],
+        &[-211, 7, 13, 90, 151],
+        &[-300, -17, 71, 120],
+    ] {
+        let [plain, mirrored] = [1, -1].map(|sign| {
+            let row: Vec<String> = row.iter().map(|c: &i32| (sign * c).to_string()).collect();
+            basis("Z", &row.join(","), &Options::new().tuning(tuning))
+        });
+        assert_eq!(plain, mirrored);
+    }
+}
+
+#[test]
+fn no_vector_is_tried_that_cannot_become_a_zero() {
+    // Each with the vectors for all places but the last from which a zero is in reach.
+    for (coefficients, method, hopeful) in [
+        ("3,5,7", ZeroMethod::Basis, 0),
+        ("-3,-5,-7", ZeroMethod::Basis, 0),
+        ("3,5,7", ZeroMethod::Paper, 0),
+        ("-3,-5,-7", ZeroMethod::Paper, 0),
+        ("3,-1", ZeroMethod::Paper, 4),
+        ("-3,1", ZeroMethod::Paper, 4),
+    ] {
+        let model = Model::from_coefficients(coefficients, &"Z".parse().unwrap()).unwrap();
+        let end = zeros_of(&model, method).count(&Options::new());
+        // Finding the one world takes a query, its one answer, and a step for each place.
+        let finding = 2 + model.places().len() as u64;
+        assert_eq!(
+            end.work(),
+            finding + hopeful + end.zeros(),
+            "{coefficients}"
+        );
+    }
 }

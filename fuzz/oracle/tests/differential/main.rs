@@ -2,7 +2,9 @@
 //! the mutation run.
 
 mod fuzzed;
+mod hard_sums;
 mod large_decisions;
 mod large_zeros;
 mod memory;
 mod ranges;
+mod witnesses;

@@ -65,7 +65,7 @@ fn zeros_by_completion() {
             machine_bits,
             ..Tuning::default()
         };
-        bound_follows_heap(tuning, 2.0, |options| count(&model, options));
+        bound_follows_heap(tuning, 1.7, |options| count(&model, options));
     }
 }
 
