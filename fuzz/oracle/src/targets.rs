@@ -119,20 +119,23 @@ fn read(draft: &Draft) -> Result<Model, Finding> {
         .map_err(|error| Finding::new("a valid model is refused", error))
 }
 
-/// Starts the process again with libFuzzer's entropic schedule off, unless the user chose. One
-/// input here has thousands of features, and that schedule would take most of the time.
+/// Starts the process again without libFuzzer's entropic schedule and its search for shorter
+/// inputs, unless the user chose. Both pay for each feature, and one input here has thousands.
 pub fn choose_schedule() {
     #[cfg(unix)]
-    if let Ok(program) = std::env::current_exe()
-        && !std::env::args_os().any(|word| word.to_string_lossy().starts_with("-entropic="))
-    {
+    if let Ok(program) = std::env::current_exe() {
         use std::os::unix::process::CommandExt;
-        let mut command = std::process::Command::new(program);
-        let error = command
-            .arg("-entropic=0")
-            .args(std::env::args_os().skip(1))
-            .exec();
-        eprintln!("keeping the entropic schedule: {error}");
+        let given =
+            |flag: &str| std::env::args_os().any(|word| word.to_string_lossy().starts_with(flag));
+        let unset = ["-entropic=", "-reduce_inputs="]
+            .into_iter()
+            .filter(|flag| !given(flag));
+        let flags: Vec<String> = unset.map(|flag| format!("{flag}0")).collect();
+        if !flags.is_empty() {
+            let mut command = std::process::Command::new(program);
+            let error = command.args(flags).args(std::env::args_os().skip(1)).exec();
+            eprintln!("keeping libFuzzer's own schedule: {error}");
+        }
     }
 }
 
