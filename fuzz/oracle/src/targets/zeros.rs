@@ -17,12 +17,12 @@ use crate::semantics::Net;
 const BASIS_WORK: u64 = 10_000;
 const PAPER_WORK: u64 = 1_500;
 
-/// The zeros in their order with the work done, unless a limit came first.
+/// The zeros in their order, with the work done unless a limit came first.
 fn list(
     zeros: Zeros<'_>,
     places: usize,
     options: &Options,
-) -> Result<Option<(Vec<Counts>, u64)>, Finding> {
+) -> Result<(Vec<Counts>, Option<u64>), Finding> {
     let (mut listed, mut well_formed) = (Vec::new(), true);
     let end = zeros.for_each(options, |zero| {
         let mut counts = vec![0; places];
@@ -39,7 +39,7 @@ fn list(
         "a zero is malformed",
         || format!("{listed:?}"),
     )?;
-    Ok(end.limit().is_none().then_some((listed, end.work())))
+    Ok((listed, end.limit().is_none().then_some(end.work())))
 }
 
 fn same_set(
@@ -58,6 +58,16 @@ fn same_set(
             expected.difference(&set).next()
         )
     })
+}
+
+/// A wrong search often runs without end, so what came before a limit is checked too.
+fn part_of(listed: &[Counts], basis: &BTreeSet<Counts>) -> Result<(), Finding> {
+    let surplus = listed.iter().find(|zero| !basis.contains(*zero));
+    ensure(
+        surplus.is_none(),
+        "a zero before a limit is not in the basis",
+        || format!("{surplus:?}"),
+    )
 }
 
 /// Counting and writing are paths of their own.
@@ -90,9 +100,12 @@ pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
     let zeros = equation
         .zeros(ZeroMethod::Basis)
         .map_err(|error| Finding::new("the engine fails", error))?;
-    let Some((basis, _)) = list(zeros, places, &Options::new().max_work(BASIS_WORK))? else {
-        return Ok(());
-    };
+    let (basis, work) = list(zeros, places, &Options::new().max_work(BASIS_WORK))?;
+    if work.is_none() {
+        return brute_force
+            .indecomposable()
+            .map_or(Ok(()), |expected| part_of(&basis, &expected));
+    }
     let expected = brute_force
         .indecomposable()
         .inspect(|_| mix.note("basis against brute force"));
@@ -105,9 +118,10 @@ pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
     }
 
     let tuned = Options::new().tuning(knobs::random(dice)).threads(1);
-    let Some(alone) = list(zeros, places, &tuned.clone().max_work(2 * BASIS_WORK))? else {
-        return Ok(());
-    };
+    let alone = list(zeros, places, &tuned.clone().max_work(2 * BASIS_WORK))?;
+    if alone.1.is_none() {
+        return part_of(&alone.0, &expected);
+    }
     mix.note("paths compared");
     same_set(&alone.0, &expected, "a fast path changes the basis")?;
     let threads = if dice.one_in(5) {
@@ -120,7 +134,7 @@ pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
     if threads > 1 {
         mix.note("threads compared");
         ensure(
-            list(zeros, places, &tuned)? == Some(alone),
+            list(zeros, places, &tuned)? == alone,
             "threads change the order or the work",
             String::new,
         )?;
@@ -133,7 +147,7 @@ pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
             String::new,
         );
     };
-    let Some((paper, _)) = list(zeros, places, &tuned.clone().max_work(PAPER_WORK))? else {
+    let (paper, Some(_)) = list(zeros, places, &tuned.clone().max_work(PAPER_WORK))? else {
         return Ok(());
     };
     mix.note("paper as sums of the basis");

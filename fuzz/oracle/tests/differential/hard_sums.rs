@@ -167,7 +167,7 @@ fn many_small_coins_take_the_table_and_few_large_ones_the_search() {
         semigroup_nodes: 1000,
         ..Tuning::default()
     };
-    for (least, n, k) in [(400, 12, 30), (2_000_000, 2, 500)] {
+    for (least, n, k) in [(400, 12, 30), (2_000_000, 1, 500_000)] {
         let coins = Vec::from_iter(least..=least + n);
         let most = least + k * (least + n);
         assert_eq!(
