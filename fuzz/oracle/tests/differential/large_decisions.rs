@@ -1,7 +1,7 @@
 //! Families with known answers that are too large for exhaustive search. A fast path that is
 //! sound but useless fails here too, since the work must stay in proportion to the size.
 
-use apn_engine::{Method, Model, Options, Stability, Tuning};
+use apn_engine::{Limit, Method, Model, Options, Stability, Tuning};
 use apn_generators::testing::{Copier, Dice, Sample};
 use apn_generators::{Recipe, Want};
 use apn_oracle::{Confirmation, confirm};
@@ -207,16 +207,16 @@ fn a_place_invariant_costs_one_step_for_each_transition_and_monomial() {
     assert!(compared > 0);
 }
 
+/// Colouring a clique with one colour too few is the pigeonhole problem, which outlasts any test.
 #[test]
 fn a_limit_stops_the_solver_in_the_middle_of_a_search() {
-    let model = Model::parse(&apn_generators::random_colouring(30, 330, 7, 0).unwrap()).unwrap();
+    let model = Model::parse(&apn_generators::random_colouring(13, 78, 12, 0).unwrap()).unwrap();
     let equation = model.equations().next().unwrap();
-    let decide = |work| {
-        equation
-            .stability(Method::Auto, &Options::new().max_work(work))
-            .unwrap()
-    };
-    let all = decide(u64::MAX).work();
-    let cut = decide(all - 2000);
-    assert!(matches!(cut.stability(), Stability::Undecided(_)) && cut.work() < all - 1500);
+    let decision = equation
+        .stability(Method::Auto, &Options::new().max_work(400_000))
+        .unwrap();
+    assert!(matches!(
+        decision.stability(),
+        Stability::Undecided(Limit::Work)
+    ));
 }
