@@ -1,9 +1,9 @@
 //! Right-hand sides whose sums are too large for exhaustive search.
 
-use apn_engine::{Method, Model, Options, Reason, Stability, Tuning};
+use apn_engine::{Model, Options, Reason, Stability, Tuning};
 use apn_generators::testing::Dice;
 
-use crate::large_decisions::is_stable;
+use crate::support::{decide, is_stable};
 
 #[test]
 fn right_hand_sides_agree_with_a_table_of_sums() {
@@ -77,15 +77,8 @@ fn huge_coins_need_no_table_and_a_hard_sum_is_never_guessed() {
     let answers = ["A: 1", "C: 1"].map(|take| is_stable(&net(take, 300), Tuning::default(), 5000));
     assert_eq!(answers, [true, false]);
     let model = Model::parse(&net("C: 1", 1_000_000_000)).unwrap();
-    let decision = model
-        .equations()
-        .next()
-        .unwrap()
-        .stability(Method::Auto, &Options::new().max_work(101_000));
-    assert!(!matches!(
-        decision.unwrap().stability(),
-        Stability::Stable(_)
-    ));
+    let decision = decide(&model, &Options::new().max_work(101_000));
+    assert!(!matches!(decision.stability(), Stability::Stable(_)));
 }
 
 #[test]
@@ -98,24 +91,19 @@ fn a_place_invariant_does_not_wait_for_a_hard_sum() {
         1_000_000_000 * (least + 2)
     );
     let model = Model::parse(&text).unwrap();
-    let equation = model.equations().next().unwrap();
     let options = Options::new().tuning(Tuning {
         glance: 100,
         ..Tuning::default()
     });
-    let decide = |work| {
-        equation
-            .stability(Method::Auto, &options.clone().max_work(work))
-            .unwrap()
-    };
+    let within = |work| decide(&model, &options.clone().max_work(work));
     // The work is exactly what a limit must allow.
-    let work = decide(1000).work();
+    let work = within(1000).work();
     assert!(matches!(
-        decide(work).stability(),
+        within(work).stability(),
         Stability::Stable(Reason::PlaceInvariant)
     ));
     assert!(matches!(
-        decide(work - 1).stability(),
+        within(work - 1).stability(),
         Stability::Undecided(_)
     ));
 }

@@ -1,30 +1,13 @@
 //! Families with known answers that are too large for exhaustive search. A fast path that is
 //! sound but useless fails here too, since the work must stay in proportion to the size.
 
-use apn_engine::{Limit, Method, Model, Options, Stability, Tuning};
+use apn_engine::{Limit, Model, Options, Stability, Tuning};
 use apn_generators::testing::{Copier, Dice, Sample};
 use apn_generators::{Recipe, Want};
-use apn_oracle::{Confirmation, confirm};
+
+use crate::support::{decide, is_stable};
 
 const LINKS: usize = 66;
-
-pub fn is_stable(text: &str, tuning: Tuning, work: usize) -> bool {
-    let model = Model::parse(text).unwrap();
-    let equation = model.equations().next().unwrap();
-    let options = Options::new().tuning(tuning).max_work(work as u64);
-    let decision = equation.stability(Method::Auto, &options).unwrap();
-    match decision.stability() {
-        Stability::Stable(_) => true,
-        Stability::Unstable(_) => {
-            assert_eq!(
-                confirm(equation, decision.stability()),
-                Confirmation::Replayed
-            );
-            false
-        }
-        _ => panic!("undecided after {work} steps\n{text:.2000}"),
-    }
-}
 
 /// One transition that takes `demands`, each of which must be an instance of a partner.
 fn is_unsolvable(demands: &[String], partners: &[String], work_per_link: [usize; 2]) -> bool {
@@ -147,12 +130,7 @@ fn backtracking_hands_a_hard_transition_over() {
             ..at_once
         })
         .max_work(100_000);
-    let decision = model
-        .equations()
-        .next()
-        .unwrap()
-        .stability(Method::Auto, &never)
-        .unwrap();
+    let decision = decide(&model, &never);
     assert!(matches!(decision.stability(), Stability::Undecided(_)));
 }
 
@@ -195,12 +173,8 @@ fn a_place_invariant_costs_one_step_for_each_transition_and_monomial() {
         let draft = Copier::new(&model).draft().unwrap();
         if draft.equations[0].right.is_empty() {
             let steps: usize = draft.transitions.iter().map(|t| 1 + t.arcs().count()).sum();
-            let decision = model
-                .equations()
-                .next()
-                .unwrap()
-                .stability(Method::Auto, &Options::new());
-            assert_eq!(decision.unwrap().work(), steps as u64);
+            let decision = decide(&model, &Options::new());
+            assert_eq!(decision.work(), steps as u64);
             compared += 1;
         }
     }
@@ -211,10 +185,7 @@ fn a_place_invariant_costs_one_step_for_each_transition_and_monomial() {
 #[test]
 fn a_limit_stops_the_solver_in_the_middle_of_a_search() {
     let model = Model::parse(&apn_generators::random_colouring(13, 78, 12, 0).unwrap()).unwrap();
-    let equation = model.equations().next().unwrap();
-    let decision = equation
-        .stability(Method::Auto, &Options::new().max_work(400_000))
-        .unwrap();
+    let decision = decide(&model, &Options::new().max_work(400_000));
     assert!(matches!(
         decision.stability(),
         Stability::Undecided(Limit::Work)

@@ -2,7 +2,9 @@
 
 use std::ops::ControlFlow;
 
-use apn_engine::{Limit, Model, Options, Tuning, ZeroMethod, Zeros};
+use apn_engine::{Limit, Model, Options, Tuning, ZeroMethod};
+
+use crate::support::{row, zeros_of};
 
 const ROWS: [(&str, &str); 7] = [
     ("Z/331", "1,75,202,310"),
@@ -14,13 +16,9 @@ const ROWS: [(&str, &str); 7] = [
     ("Z/3", "1,1,1,1,1,1,1,1,1,1,1,1,2,2,2,2,2,2"),
 ];
 
-fn zeros_of(model: &Model, method: ZeroMethod) -> Zeros<'_> {
-    model.equations().next().unwrap().zeros(method).unwrap()
-}
-
 /// The sorted rows, and the work.
 fn basis(group: &str, coefficients: &str, options: &Options) -> (Vec<String>, u64) {
-    let model = Model::from_coefficients(coefficients, &group.parse().unwrap()).unwrap();
+    let model = row(group, coefficients);
     let zeros = zeros_of(&model, ZeroMethod::Basis);
     let mut text = Vec::new();
     let end = zeros.write_csv(options, &mut text).unwrap();
@@ -110,7 +108,7 @@ fn the_work_stays_in_proportion_to_the_zeros() {
 #[test]
 fn zeros_are_streamed_in_batches() {
     let residues: Vec<String> = (1..61).map(|n| n.to_string()).collect();
-    let model = Model::from_coefficients(&residues.join(","), &"Z/61".parse().unwrap()).unwrap();
+    let model = row("Z/61", &residues.join(","));
     let zeros = zeros_of(&model, ZeroMethod::Basis);
     let (sender, reports) = std::sync::mpsc::channel();
     let tuning = Tuning {
@@ -148,7 +146,7 @@ fn machine_integers_agree_with_big_ones_up_to_their_edge() {
             (format!("Z/{n}"), format!("{},{},{}", n - 1, n - 2, n / 2)),
         ];
         for (group, coefficients) in rows {
-            let model = Model::from_coefficients(&coefficients, &group.parse().unwrap()).unwrap();
+            let model = row(&group, &coefficients);
             for method in [ZeroMethod::Basis, ZeroMethod::Paper] {
                 let [usual, exact] = [Tuning::default(), big].map(|tuning| {
                     let (options, mut text) =
@@ -214,7 +212,7 @@ fn no_vector_is_tried_that_cannot_become_a_zero() {
         ("3,-1", ZeroMethod::Paper, 4),
         ("-3,1", ZeroMethod::Paper, 4),
     ] {
-        let model = Model::from_coefficients(coefficients, &"Z".parse().unwrap()).unwrap();
+        let model = row("Z", coefficients);
         let end = zeros_of(&model, method).count(&Options::new());
         // Finding the one world takes a query, its one answer, and a step for each place.
         let finding = 2 + model.places().len() as u64;

@@ -7,4 +7,5 @@ mod large_decisions;
 mod large_zeros;
 mod memory;
 mod ranges;
+mod support;
 mod witnesses;

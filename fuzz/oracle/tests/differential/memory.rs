@@ -3,7 +3,9 @@
 use std::io::{self, Write};
 
 use allocation_counter::measure;
-use apn_engine::{Limit, Method, Model, Options, Stability, Tuning, ZeroMethod};
+use apn_engine::{Limit, Model, Options, Stability, Tuning, ZeroMethod};
+
+use crate::support::{decide, row, zeros_of};
 
 /// The least bound under which `run` ends must be within `factor` of the heap that it takes.
 fn bound_follows_heap(tuning: Tuning, factor: f64, run: impl Fn(&Options) -> Option<Limit>) {
@@ -17,22 +19,12 @@ fn bound_follows_heap(tuning: Tuning, factor: f64, run: impl Fn(&Options) -> Opt
     assert_eq!(limits, [Some(Limit::Memory), None], "{heap} bytes");
 }
 
-fn count(model: &Model, options: &Options) -> Option<Limit> {
-    let equation = model.equations().next().unwrap();
-    equation
-        .zeros(ZeroMethod::Basis)
-        .unwrap()
-        .count(options)
-        .limit()
+fn limit_of_count(model: &Model, options: &Options) -> Option<Limit> {
+    zeros_of(model, ZeroMethod::Basis).count(options).limit()
 }
 
-fn decide(model: &Model, options: &Options) -> Option<Limit> {
-    let equation = model.equations().next().unwrap();
-    match equation
-        .stability(Method::Auto, options)
-        .unwrap()
-        .stability()
-    {
+fn limit_of_decision(model: &Model, options: &Options) -> Option<Limit> {
+    match decide(model, options).stability() {
         Stability::Undecided(limit) => Some(*limit),
         _ => None,
     }
@@ -59,20 +51,22 @@ fn zeros_by_completion() {
         ("Z", "1,2,3,4,5,6,7,-1,-2,-3,-4,-5,-6,-7", 60),
     ];
     for (group, coefficients, machine_bits) in rows {
-        let model = Model::from_coefficients(coefficients, &group.parse().unwrap()).unwrap();
+        let model = row(group, coefficients);
         let tuning = Tuning {
             bitset_never: 0,
             machine_bits,
             ..Tuning::default()
         };
-        bound_follows_heap(tuning, 1.7, |options| count(&model, options));
+        bound_follows_heap(tuning, 1.7, |options| limit_of_count(&model, options));
     }
 }
 
 #[test]
 fn zeros_in_many_worlds() {
     let model = crossing("Z", "1", "1");
-    bound_follows_heap(Tuning::default(), 2.0, |options| count(&model, options));
+    bound_follows_heap(Tuning::default(), 2.0, |options| {
+        limit_of_count(&model, options)
+    });
 }
 
 #[test]
@@ -87,13 +81,8 @@ fn zeros_in_wide_rows_are_written_in_large_but_bounded_pieces() {
             Ok(())
         }
     }
-    let model = Model::from_coefficients(&["0"; 700].join(","), &"Z".parse().unwrap()).unwrap();
-    let zeros = model
-        .equations()
-        .next()
-        .unwrap()
-        .zeros(ZeroMethod::Basis)
-        .unwrap();
+    let model = row("Z", &["0"; 700].join(","));
+    let zeros = zeros_of(&model, ZeroMethod::Basis);
     let mut pieces = Pieces(Vec::new());
     let heap = measure(|| drop(zeros.write_csv(&Options::new(), &mut pieces))).bytes_max;
     let written: usize = pieces.0.iter().sum();
@@ -103,7 +92,9 @@ fn zeros_in_wide_rows_are_written_in_large_but_bounded_pieces() {
 #[test]
 fn decision_by_circuits() {
     let model = crossing("Z x Z", "(1,0)", "(0,1)");
-    bound_follows_heap(Tuning::default(), 2.0, |options| decide(&model, options));
+    bound_follows_heap(Tuning::default(), 2.0, |options| {
+        limit_of_decision(&model, options)
+    });
 }
 
 #[test]
@@ -114,5 +105,5 @@ fn decision_by_clause_learning() {
         ..Tuning::default()
     };
     // The solver starts with 4 MB, whatever the problem.
-    bound_follows_heap(tuning, 16.0, |options| decide(&model, options));
+    bound_follows_heap(tuning, 16.0, |options| limit_of_decision(&model, options));
 }

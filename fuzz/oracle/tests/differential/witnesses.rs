@@ -1,9 +1,9 @@
 //! Witnesses that are hard to ground, and witnesses that could be smaller.
 
-use apn_engine::{Method, Model, Options, Stability, Tuning};
+use apn_engine::{Model, Options, Stability, Tuning};
 use apn_generators::testing::Dice;
 
-use crate::large_decisions::is_stable;
+use crate::support::{decide, is_stable};
 
 /// The effect is the product of all X − root, multiplied out, so it vanishes at each root.
 #[test]
@@ -66,8 +66,7 @@ fn no_fraction_of_a_witness_is_one_too() {
                 .join(" + ")
         );
         let model = Model::parse(&text).unwrap();
-        let equation = model.equations().next().unwrap();
-        let decision = equation.stability(Method::Auto, &Options::new()).unwrap();
+        let decision = decide(&model, &Options::new());
         let Stability::Unstable(witness) = decision.stability() else {
             continue;
         };
