@@ -131,6 +131,18 @@ fn zeros_are_streamed_in_batches() {
 }
 
 #[test]
+fn the_papers_zeros_are_exact_past_machine_integers() {
+    let half = apn_engine::BigInt::ONE << 69_u32;
+    let model = row(&format!("Z/{}", &half * 2), &half.to_string());
+    let zeros = zeros_of(&model, ZeroMethod::Paper);
+    let mut text = Vec::new();
+    let end = zeros
+        .write_csv(&Options::new().max_work(100), &mut text)
+        .unwrap();
+    assert!(end.limit() == Some(Limit::Work) && text.starts_with(b"p1\n2\n4\n6\n"));
+}
+
+#[test]
 fn machine_integers_agree_with_big_ones_up_to_their_edge() {
     let big = Tuning {
         machine_bits: 0,

@@ -3,15 +3,15 @@
 use apn_engine::{Error, Method, Model, Options, Stability, ZeroMethod};
 use apn_oracle::{Confirmation, confirm};
 
-/// An equation, the methods that decide it, and the reason if it is stable.
+/// An equation, the methods that decide it, and `unstable` or the reason for stability.
 const CASES: [(&str, &str, &str); 9] = [
-    ("Z: A - B = 0", "auto basis paper", ""),
+    ("Z: A - B = 0", "auto basis paper", "unstable"),
     ("Z: A + B = 0", "auto basis paper", "search"),
     ("Z/3: B = 0", "auto basis paper", "place-invariant"),
-    ("Z/2 x Z/4: (1,1)*A + (0,2)*B = 0", "auto basis", ""),
+    ("Z/2 x Z/4: (1,1)*A + (0,2)*B = 0", "auto basis", "unstable"),
     ("Z x Z: (1,1)*A + (-1,0)*B = 0", "auto", "search"),
-    ("Z x Z/2: (1,1)*A + (-1,0)*B = 0", "auto", ""),
-    ("Z: 2*A + 3*B = 5", "auto", ""),
+    ("Z x Z/2: (1,1)*A + (-1,0)*B = 0", "auto", "unstable"),
+    ("Z: 2*A + 3*B = 5", "auto", "unstable"),
     ("Z/4: 2*A = 1", "auto", "unsatisfiable"),
     ("Z x Z: (1,1)*A + (1,0)*B = (2,1)", "", ""),
 ];
@@ -38,7 +38,8 @@ fn a_method_is_right_or_refuses() {
                 };
             let reason = match decision.stability() {
                 Stability::Stable(reason) => reason.to_string(),
-                _ => String::new(),
+                Stability::Unstable(_) => "unstable".to_owned(),
+                other => panic!("{other:?}"),
             };
             assert!(
                 methods.contains(name) && reason == expected,
