@@ -64,12 +64,7 @@ impl<'o, N: Number> Sweep<'o, N> {
         } else {
             self.sides[side].push(point, size);
         }
-        let stored = self
-            .sides
-            .iter()
-            .chain([&self.level])
-            .map(Antichain::len)
-            .sum();
+        let stored = self.sides[NEGATIVE].len() + self.sides[POSITIVE].len() + self.level.len();
         Ok(self.room.hold(stored)?)
     }
 
