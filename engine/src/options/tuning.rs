@@ -1,7 +1,7 @@
 //! The thresholds of the fast paths.
 
-/// Where each fast path takes over from the plain one. No answer depends on
-/// these; tests move them. Not part of the stable interface.
+/// Where each fast path takes over from the plain one. Tests move these, which
+/// may end in a limit but never changes a verdict. Not part of the stable interface.
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct Tuning {
