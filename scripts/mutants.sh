@@ -39,7 +39,8 @@ outcomes() {
 }
 
 zeros=(--file engine/src/zeros.rs --file 'engine/src/zeros/**')
-decision=(--file 'engine/src/{unify,index,patterns,stability}.rs' --file 'engine/src/stability/**')
+decision=(--file 'engine/src/algebra/{unify,index}.rs' --file engine/src/model/patterns.rs
+    --file 'engine/src/linear/{cone,semigroup}.rs' --file engine/src/stability.rs --file 'engine/src/stability/**')
 trial zeros apn-oracle --test=differential "zeros ranges" "${zeros[@]}"
 trial decision apn-oracle --test=differential "decision hard_sums ranges witnesses stability_oracle metamorphic" "${decision[@]}"
 

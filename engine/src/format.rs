@@ -4,6 +4,8 @@ mod apn;
 mod decode;
 mod dot;
 mod error;
+mod group;
+mod notation;
 mod pnml;
 mod smtlib;
 
@@ -11,9 +13,10 @@ pub use apn::quoted;
 pub use decode::{decode, read_bounded};
 pub use error::ReadError;
 pub(crate) use error::clip;
+pub use notation::Notation;
 pub use smtlib::SmtEncoding;
 
-use crate::Model;
+use crate::model::Model;
 
 /// Bounds on input, far above real use. They keep a refusal quick and small.
 pub(crate) mod bounds {

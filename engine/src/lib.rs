@@ -33,33 +33,29 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod algebra;
 mod error;
 mod format;
-mod group;
-mod index;
-mod marking;
+mod linear;
 mod model;
-mod number;
 mod options;
-mod patterns;
-mod polynomial;
 mod reachability;
 mod stability;
-mod term;
-mod unify;
+mod validity;
 mod zeros;
 
 pub use error::Error;
-pub use format::{ReadError, SmtEncoding};
+pub use format::{Notation, ReadError, SmtEncoding};
 // For the other crates of this workspace; not part of the stable interface.
+pub use algebra::group::Group;
 #[doc(hidden)]
 pub use format::{decode, quoted, read_bounded};
-pub use group::Group;
-pub use model::{Equation, Model, Notation, Step, Term, Tokens, Transition};
+pub use model::{Equation, Model, Step, Term, Tokens, Transition};
 pub use num_bigint::BigInt;
 pub use options::{Limit, Options, Tuning};
-pub use reachability::{Exploration, Proof, Run, Validity};
+pub use reachability::{Exploration, Run};
 pub use stability::{Decision, Method, Reason, Stability, Witness};
+pub use validity::{Proof, Validity};
 pub use zeros::{Enumeration, ZeroMethod, Zeros};
 
 /// The engine's version.

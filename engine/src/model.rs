@@ -1,7 +1,8 @@
 //! An algebraic Petri net with its equations.
 
 mod equation;
-mod notation;
+pub(crate) mod marking;
+mod patterns;
 mod view;
 
 use indexmap::{IndexMap, IndexSet};
@@ -9,12 +10,11 @@ use rustc_hash::FxBuildHasher;
 
 pub use equation::Equation;
 pub(crate) use equation::{EquationData, Weight};
-pub use notation::Notation;
-pub(crate) use notation::{Punctuation, write_term};
+pub(crate) use patterns::Patterns;
 pub use view::{Step, Term, Tokens, Transition};
 
-use crate::marking::Monomial;
-use crate::term::{Head, TermId, Terms, narrow};
+use crate::algebra::term::{Head, TermId, Terms, narrow};
+use crate::model::marking::Monomial;
 
 pub(crate) type PlaceId = usize;
 pub(crate) type Names = IndexSet<Box<str>, FxBuildHasher>;

@@ -1,4 +1,4 @@
-//! The reachable markings: counting them, and whether an equation holds in all of them.
+//! The reachable markings: counting them, and finding a run that breaks an equation.
 
 mod firing;
 mod free;
@@ -6,14 +6,10 @@ mod run;
 mod search;
 mod store;
 
-use std::fmt;
-use std::time::Instant;
-
 pub use self::run::Run;
-use crate::error::Error;
-use crate::model::{Equation, Model};
+pub(crate) use self::search::breadth_first;
+use crate::model::Model;
 use crate::options::{Limit, Options};
-use crate::stability::{Method, Stability};
 
 /// What a search of the reachable markings found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,86 +36,9 @@ impl Exploration {
     }
 }
 
-/// Why an equation is valid.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Proof {
-    /// It holds initially and is stable.
-    Stable,
-    /// All reachable markings have been seen.
-    Exhausted,
-}
-
-impl fmt::Display for Proof {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Stable => "stable",
-            Self::Exhausted => "exhausted",
-        })
-    }
-}
-
-/// Whether an equation holds in every reachable marking.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum Validity<'m> {
-    /// It does.
-    Valid(Proof),
-    /// This run leads to a marking where it does not. It has been replayed.
-    Violated(Run<'m>),
-    /// A limit came first. The question is undecidable in general.
-    Undecided(Limit),
-}
-
 impl Model {
     /// Counts the reachable markings and steps.
     pub fn explore(&self, options: &Options) -> Exploration {
-        search::breadth_first(self, None, options).exploration
-    }
-}
-
-impl<'m> Equation<'m> {
-    /// Tries to settle whether this equation holds in every reachable marking.
-    pub fn validity(self, options: &Options) -> Result<Validity<'m>, Error> {
-        let (started, mut terms) = (Instant::now(), self.model.terms.clone());
-        if !self.data.holds(&mut terms, &self.model.initial) {
-            return Run::replayed(self, terms, Vec::new(), true).map(Validity::Violated);
-        }
-        // Either the decision or the search can be the hard one, so neither may starve the other.
-        let share_of_time = |divisor: u32| {
-            let mut options = options.clone();
-            options.timeout = options
-                .timeout
-                .map(|timeout| timeout.saturating_sub(started.elapsed()) / divisor);
-            options
-        };
-        let is_stable = |options: Options| match self.stability(Method::Auto, &options) {
-            Ok(decision) => Ok(match decision.stability() {
-                Stability::Undecided(_) => None,
-                verdict => Some(matches!(verdict, Stability::Stable(_))),
-            }),
-            Err(Error::Unsupported(_)) => Ok(Some(false)),
-            Err(fault) => Err(fault),
-        };
-        let effort = options
-            .tuning
-            .first_try
-            .saturating_add(100 * self.model.transitions.len() as u64);
-        let first_try = is_stable(share_of_time(3).max_work(options.max_work.min(effort)))?;
-        if first_try == Some(true) {
-            return Ok(Validity::Valid(Proof::Stable));
-        }
-        let share = share_of_time(if first_try.is_some() { 1 } else { 2 });
-        let found = search::breadth_first(self.model, Some(self.data), &share);
-        Ok(match (found.violation, found.exploration.limit) {
-            (Some(steps), limit) => {
-                Validity::Violated(Run::replayed(self, found.terms, steps, limit.is_none())?)
-            }
-            (None, None) => Validity::Valid(Proof::Exhausted),
-            _ if first_try.is_none() && is_stable(share_of_time(1))? == Some(true) => {
-                Validity::Valid(Proof::Stable)
-            }
-            (None, Some(limit)) => Validity::Undecided(limit),
-        })
+        breadth_first(self, None, options).exploration
     }
 }

@@ -6,13 +6,11 @@
 
 mod backtrack;
 mod choice;
-mod cone;
 mod cover;
 mod demand;
 mod grounding;
 mod learning;
 mod right_side;
-mod semigroup;
 mod spanning;
 mod witness;
 
@@ -23,10 +21,10 @@ use self::choice::Choices;
 use self::cover::Covers;
 use self::right_side::RightSide;
 pub use self::witness::Witness;
+use crate::algebra::workspace::Workspace;
 use crate::error::Error;
 use crate::model::Equation;
 use crate::options::{Limit, Options};
-use crate::patterns::Workspace;
 use crate::zeros::{ZeroMethod, Zeros};
 
 /// How to decide. Where several methods apply, they agree.

@@ -18,10 +18,10 @@ use num_bigint::BigInt;
 
 use self::emitter::{Batch, Emitter, Form, Stop};
 use self::world::World;
+use crate::algebra::workspace::Workspace;
 use crate::error::Error;
 use crate::model::{Equation, PlaceId};
 use crate::options::{Limit, Options};
-use crate::patterns::Workspace;
 
 /// Which zeros to enumerate.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -4,7 +4,8 @@ use std::fmt;
 
 use rustc_hash::FxHashMap;
 
-use crate::model::{Model, Notation};
+use super::Notation;
+use crate::model::Model;
 
 /// Graphviz refuses much longer strings, and nobody reads them in a drawing.
 const LONGEST_LABEL: usize = 1_000;

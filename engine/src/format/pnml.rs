@@ -9,9 +9,9 @@ use rustc_hash::FxHashMap;
 use self::label::Counts;
 use self::xml::{Document, Node};
 use super::{ReadError, bounds, clip};
-use crate::marking::{Monomial, collect_like};
+use crate::algebra::term::Head;
+use crate::model::marking::{Monomial, collect_like};
 use crate::model::{Model, PlaceId, TransitionData};
-use crate::term::Head;
 
 #[derive(Clone, Copy)]
 enum Target<'d> {

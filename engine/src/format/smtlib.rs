@@ -11,9 +11,10 @@ use std::fmt;
 use num_bigint::BigInt;
 use num_traits::{Signed, Zero};
 
+use super::notation::{Punctuation, write_term};
+use crate::algebra::term::{Head, TermId, Terms};
 use crate::error::Error;
-use crate::model::{Model, Punctuation, write_term};
-use crate::term::{Head, TermId, Terms};
+use crate::model::Model;
 
 /// How much of the theory an SMT solver is given.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -32,7 +33,7 @@ impl Model {
     /// equation is unstable exactly when one of its queries is `sat`.
     pub fn smtlib(&self, encoding: SmtEncoding) -> Result<impl fmt::Display, Error> {
         let over_z = |e: &&crate::model::EquationData| {
-            e.group == crate::Group::default() && e.right.is_zero()
+            e.group == crate::algebra::group::Group::default() && e.right.is_zero()
         };
         if let Some(equation) = self
             .equations

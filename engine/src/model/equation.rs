@@ -3,10 +3,10 @@
 use num_bigint::BigInt;
 
 use super::{Model, PlaceId, Term, TransitionData};
-use crate::group::{Element, Group};
-use crate::marking::Monomial;
-use crate::polynomial::Polynomial;
-use crate::term::{TermId, Terms};
+use crate::algebra::group::{Element, Group};
+use crate::algebra::polynomial::Polynomial;
+use crate::algebra::term::{TermId, Terms};
+use crate::model::marking::Monomial;
 
 /// The paper's γp and κp, for a place with γp ≠ 0. Variable 0 stands for the
 /// token. Where only one ground term exists, κp is that term.

@@ -1,15 +1,13 @@
 //! Read-only views of the parts of a model, a witness or a run.
 
-use std::fmt;
-
 use num_bigint::BigInt;
 
-use super::{Model, Notation, TransitionData};
-use crate::marking::Monomial;
-use crate::term::{Head, TermId, Terms};
+use super::{Model, TransitionData};
+use crate::algebra::term::{Head, TermId, Terms};
+use crate::model::marking::Monomial;
 
 /// A term. `Display` writes it out in full, which can take exponential space
-/// for the terms of a witness; [`Notation`] does not.
+/// for the terms of a witness; [`Notation`](crate::Notation) does not.
 #[derive(Clone, Copy)]
 pub struct Term<'a> {
     pub(crate) model: &'a Model,
@@ -56,18 +54,6 @@ impl<'a> Term<'a> {
             .arguments(self.id)
             .iter()
             .map(move |&id| Self { id, ..self })
-    }
-}
-
-impl fmt::Display for Term<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&Notation::plain().show(*self))
-    }
-}
-
-impl fmt::Debug for Term<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&Notation::new(self.model, self.terms, [self.id]).show(*self))
     }
 }
 
@@ -169,24 +155,5 @@ impl<'a> Step<'a> {
             .iter()
             .map(|name| &**name)
             .zip(values)
-    }
-
-    pub(crate) fn show(self, notation: &Notation<'_>) -> String {
-        let name = crate::format::quoted(self.transition.name());
-        let bindings: Vec<String> = self
-            .mode()
-            .map(|(variable, value)| {
-                format!(
-                    "{} = {}",
-                    crate::format::quoted(variable),
-                    notation.show(value)
-                )
-            })
-            .collect();
-        if bindings.is_empty() {
-            name.into_owned()
-        } else {
-            format!("{name} with {}", bindings.join(", "))
-        }
     }
 }

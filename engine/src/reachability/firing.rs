@@ -9,11 +9,11 @@ use rustc_hash::FxBuildHasher;
 
 use super::free::free_values;
 use super::store::Sparse;
-use crate::marking::{Monomial, instantiate};
+use crate::algebra::number::Number;
+use crate::algebra::term::{TermId, Terms, narrow};
+use crate::model::marking::{Monomial, instantiate};
 use crate::model::{EquationData, Model, PlaceId};
-use crate::number::Number;
 use crate::options::{Limit, Meter};
-use crate::term::{TermId, Terms, narrow};
 
 pub(super) enum Halt {
     Limit(Limit),

@@ -3,8 +3,8 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
+use crate::algebra::term::{Head, TermId, Terms, narrow};
 use crate::model::Model;
-use crate::term::{Head, TermId, Terms, narrow};
 
 /// The values that a free output variable takes when it has infinitely many.
 const FREE_VALUES: usize = 16;

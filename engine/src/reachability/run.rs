@@ -2,13 +2,14 @@
 
 use std::fmt;
 
+use crate::algebra::term::{TermId, Terms};
 use crate::error::Error;
-use crate::marking::{Marking, Monomial};
-use crate::model::{Equation, Model, Notation, Step, Tokens, Transition};
-use crate::term::{TermId, Terms};
+use crate::format::Notation;
+use crate::model::marking::{Marking, Monomial};
+use crate::model::{Equation, Model, Step, Tokens, Transition};
 
 /// A transition's number and a mode.
-pub(super) type Move = (usize, Vec<TermId>);
+pub(crate) type Move = (usize, Vec<TermId>);
 
 /// Steps from the initial marking to one that violates an equation. `Display` lists them.
 #[derive(Clone, Debug)]
@@ -22,7 +23,7 @@ pub struct Run<'m> {
 
 impl<'m> Run<'m> {
     /// Checks the steps by the definitions alone.
-    pub(super) fn replayed(
+    pub(crate) fn replayed(
         equation: Equation<'m>,
         mut terms: Terms,
         steps: Vec<Move>,

@@ -6,12 +6,12 @@ use super::Exploration;
 use super::firing::{Firing, Halt, Net};
 use super::run::Move;
 use super::store::{Store, decode, encode};
+use crate::algebra::number::Number;
+use crate::algebra::term::Terms;
 use crate::model::{EquationData, Model};
-use crate::number::Number;
 use crate::options::{Limit, Meter, Options};
-use crate::term::Terms;
 
-pub(super) struct Found {
+pub(crate) struct Found {
     pub exploration: Exploration,
     /// A run whose last step breaks the equation.
     pub violation: Option<Vec<Move>>,
@@ -19,7 +19,7 @@ pub(super) struct Found {
 }
 
 /// Stops at the first step that breaks `equation`, which must hold initially.
-pub(super) fn breadth_first(
+pub(crate) fn breadth_first(
     model: &Model,
     equation: Option<&EquationData>,
     options: &Options,

@@ -5,8 +5,8 @@ use std::hash::BuildHasher;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
-use crate::number::Number;
-use crate::term::{narrow, widen};
+use crate::algebra::number::Number;
+use crate::algebra::term::{narrow, widen};
 
 /// Counts by slot, in order. A slot is a token on a place.
 pub(super) type Sparse<N> = Vec<(usize, N)>;

@@ -7,10 +7,10 @@ use num_bigint::BigInt;
 use super::cover::Source;
 use super::demand::Demand;
 use super::right_side::RightSide;
-use crate::group::Group;
+use crate::algebra::group::Group;
+use crate::algebra::polynomial::Polynomial;
+use crate::algebra::workspace::Workspace;
 use crate::options::Limit;
-use crate::patterns::Workspace;
-use crate::polynomial::Polynomial;
 
 /// A demand's number and the number of one of its covers.
 pub(super) type Choice = (usize, usize);

@@ -8,14 +8,15 @@ use num_integer::Integer;
 use num_traits::{Signed, Zero};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::cone;
 use super::spanning::SpanningSet;
-use crate::group::Group;
-use crate::index::Relation;
+use crate::algebra::group::Group;
+use crate::algebra::index::Relation;
+use crate::algebra::term::TermId;
+use crate::algebra::workspace::Workspace;
+use crate::linear::cone;
+use crate::model::Patterns;
 use crate::model::{EquationData, PlaceId, Weight};
 use crate::options::Limit;
-use crate::patterns::{Patterns, Workspace};
-use crate::term::TermId;
 use crate::zeros::Zeros;
 
 pub(super) type Counts = Rc<[(PlaceId, BigInt)]>;

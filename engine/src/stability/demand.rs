@@ -2,11 +2,11 @@
 
 use super::cover::{Cover, Covers, Source};
 use super::right_side::RightSide;
-use crate::marking::Monomial;
+use crate::algebra::term::{TermId, narrow};
+use crate::algebra::workspace::Workspace;
+use crate::model::marking::Monomial;
 use crate::model::{EquationData, TransitionData, Weight};
 use crate::options::Limit;
-use crate::patterns::Workspace;
-use crate::term::{TermId, narrow};
 
 pub(super) struct Demand<'m> {
     pub take: &'m Monomial,

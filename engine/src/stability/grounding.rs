@@ -3,11 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::Halt;
-use crate::group::Group;
+use crate::algebra::group::Group;
+use crate::algebra::polynomial::Polynomial;
+use crate::algebra::term::{Head, TermId, Terms, narrow};
+use crate::algebra::workspace::Workspace;
 use crate::model::Model;
-use crate::patterns::Workspace;
-use crate::polynomial::Polynomial;
-use crate::term::{Head, TermId, Terms, narrow};
 
 /// Values for the variables that cannot simply be the first constant.
 ///

@@ -5,12 +5,13 @@ use num_bigint::BigInt;
 use num_traits::{Signed, Zero};
 use rustc_hash::FxBuildHasher;
 
-use super::semigroup::{Residues, Semigroup};
-use crate::index::{Index, Relation};
+use crate::algebra::index::{Index, Relation};
+use crate::algebra::term::TermId;
+use crate::algebra::workspace::Workspace;
+use crate::linear::semigroup::{Residues, Semigroup};
+use crate::model::Patterns;
 use crate::model::{EquationData, PlaceId, Weight};
 use crate::options::Limit;
-use crate::patterns::{Patterns, Workspace};
-use crate::term::TermId;
 
 /// One monomial b·ω.
 struct Target<'m> {

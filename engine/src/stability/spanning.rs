@@ -5,11 +5,11 @@ use num_bigint::BigInt;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::cover::{Counts, Cover, Source};
+use crate::algebra::term::{TermId, Terms};
+use crate::algebra::unify::Unifier;
+use crate::algebra::workspace::Workspace;
 use crate::model::{EquationData, PlaceId};
 use crate::options::Limit;
-use crate::patterns::Workspace;
-use crate::term::{TermId, Terms};
-use crate::unify::Unifier;
 use crate::zeros::Zeros;
 
 /// For each place, one zero for each ϱ: those with the same ϱ derive the same substitutions.

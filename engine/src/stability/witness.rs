@@ -9,9 +9,10 @@ use num_traits::Signed;
 use super::Halt;
 use super::choice::Choices;
 use super::grounding::keep_non_zero;
-use crate::marking::{Marking, Monomial, instantiate};
-use crate::model::{Equation, Notation, PlaceId, Step, Term, Tokens, Transition, TransitionData};
-use crate::term::{TermId, Terms, narrow};
+use crate::algebra::term::{TermId, Terms, narrow};
+use crate::format::Notation;
+use crate::model::marking::{Marking, Monomial, instantiate};
+use crate::model::{Equation, PlaceId, Step, Term, Tokens, Transition, TransitionData};
 
 /// A marking that satisfies an equation, and a step from it to one that does not.
 /// `Display` lays it out for a person.

@@ -7,8 +7,8 @@ use num_traits::{Signed, ToPrimitive, Zero};
 use super::bitset::{self, Integers, Residues, Sums};
 use super::completion;
 use super::emitter::{Emitter, Scratch, Stop};
-use crate::group::Group;
-use crate::number::Number;
+use crate::algebra::group::Group;
+use crate::algebra::number::Number;
 use crate::options::{Limit, Room};
 
 /// The work of completion's first trial.

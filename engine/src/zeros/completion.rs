@@ -16,7 +16,7 @@ use self::lattice::Lattice;
 use self::sweep::Sweep;
 use super::basis::Linear;
 use super::emitter::Stop;
-use crate::number::Number;
+use crate::algebra::number::Number;
 use crate::options::{Meter, Options, Room};
 
 pub(super) fn hilbert_basis<N: Number>(

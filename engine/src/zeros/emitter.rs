@@ -4,8 +4,8 @@ use num_bigint::BigInt;
 use rustc_hash::FxHashSet;
 
 use super::world::World;
+use crate::algebra::number::Number;
 use crate::model::PlaceId;
-use crate::number::Number;
 use crate::options::{Limit, Meter, Options, Room};
 
 const BATCH_BYTES: usize = 1 << 17;

@@ -4,8 +4,8 @@ use num_bigint::BigInt;
 use num_traits::{Signed, Zero};
 
 use super::emitter::{Emitter, Scratch, Stop};
+use crate::algebra::number::{Congruence, Number};
 use crate::model::Equation;
-use crate::number::{Congruence, Number};
 
 pub(super) struct Bound {
     modulus: BigInt,

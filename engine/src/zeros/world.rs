@@ -6,11 +6,12 @@
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::group::Element;
+use crate::algebra::group::Element;
+use crate::algebra::term::TermId;
+use crate::algebra::workspace::Workspace;
+use crate::model::Patterns;
 use crate::model::{EquationData, PlaceId, Weight};
 use crate::options::Limit;
-use crate::patterns::{Patterns, Workspace};
-use crate::term::TermId;
 
 /// Places with one coefficient, which a search treats as one unknown.
 pub(super) struct Class<'m> {

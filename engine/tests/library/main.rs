@@ -2,6 +2,7 @@
 
 mod corpus;
 mod decisions;
+mod layers;
 mod pnml;
 mod reading;
 mod shared;

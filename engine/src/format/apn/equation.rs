@@ -5,11 +5,11 @@ use num_traits::Zero;
 
 use super::lexer::{Lexer, Token};
 use super::sum::{Parser, Scope};
+use crate::algebra::group::Group;
+use crate::algebra::polynomial::Polynomial;
+use crate::algebra::term::{Head, TermId};
 use crate::format::{ReadError, clip};
-use crate::group::Group;
 use crate::model::{EquationData, Model, PlaceId, Weight};
-use crate::polynomial::Polynomial;
-use crate::term::{Head, TermId};
 
 /// A monomial of the left-hand side.
 struct Summand {

@@ -7,7 +7,8 @@ use num_bigint::BigInt;
 use num_traits::{One, Signed};
 
 use super::lexer::is_name_character;
-use crate::group::Element;
+use crate::algebra::group::Element;
+use crate::format::Notation;
 use crate::model::{Equation, Model, Tokens};
 
 /// A name as the format writes it.
@@ -62,7 +63,7 @@ impl Model {
     pub(crate) fn multisets<'a>(
         &self,
         tokens: impl Iterator<Item = Tokens<'a>>,
-        notation: &crate::Notation<'_>,
+        notation: &Notation<'_>,
     ) -> Vec<(&'a str, String)> {
         let monomial = |tokens: &Tokens<'a>| {
             let counted = self.has_one_token() && !tokens.term().is_variable();
@@ -84,7 +85,7 @@ impl Model {
         f: &mut fmt::Formatter<'_>,
         mut heading: &str,
         tokens: impl Iterator<Item = Tokens<'a>>,
-        notation: &crate::Notation<'_>,
+        notation: &Notation<'_>,
     ) -> fmt::Result {
         let multisets = self.multisets(tokens, notation);
         if multisets.is_empty() {
@@ -106,7 +107,7 @@ impl Model {
         keyword: &str,
         tokens: impl Iterator<Item = Tokens<'a>>,
     ) -> fmt::Result {
-        let multisets = self.multisets(tokens, &crate::Notation::plain());
+        let multisets = self.multisets(tokens, &Notation::plain());
         multisets
             .iter()
             .try_for_each(|(place, sum)| writeln!(f, "{keyword} {}: {sum}", quoted(place)))

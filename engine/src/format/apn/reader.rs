@@ -6,9 +6,9 @@ use num_traits::{Signed, Zero};
 
 use super::lexer::{Lexer, Token};
 use super::sum::{Parser, Scope};
+use crate::algebra::group::Group;
 use crate::format::{ReadError, clip};
-use crate::group::Group;
-use crate::marking::{Monomial, collect_like};
+use crate::model::marking::{Monomial, collect_like};
 use crate::model::{Model, Names, TransitionData};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

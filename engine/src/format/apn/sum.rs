@@ -3,10 +3,10 @@
 use num_bigint::BigInt;
 
 use super::lexer::{Lexer, Token};
+use crate::algebra::term::{Head, TermId, narrow};
 use crate::format::error::nearest;
 use crate::format::{ReadError, bounds, clip};
 use crate::model::{Model, Names, PlaceId};
-use crate::term::{Head, TermId, narrow};
 
 /// What a name that is no symbol means.
 pub(super) enum Scope<'s> {

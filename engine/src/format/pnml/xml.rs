@@ -8,8 +8,8 @@ use std::ops::Range;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
+use crate::algebra::term::narrow;
 use crate::format::{ReadError, bounds, clip};
-use crate::term::narrow;
 
 struct Entry {
     name: Range<u32>,

@@ -5,11 +5,12 @@ use std::fmt;
 use num_traits::Signed;
 
 use super::{fold, integer, term};
-use crate::index::Relation;
+use crate::algebra::index::Relation;
+use crate::algebra::term::{TermId, narrow};
+use crate::algebra::workspace::Workspace;
+use crate::model::Patterns;
 use crate::model::{EquationData, Model, TransitionData};
 use crate::options::Options;
-use crate::patterns::{Patterns, Workspace};
-use crate::term::{TermId, narrow};
 
 pub(super) struct Partners<'m> {
     equation: &'m EquationData,

@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 
 use super::*;
+use crate::algebra::term::{Head, TermId, Terms};
+use crate::algebra::workspace::Workspace;
 use crate::options::Options;
-use crate::patterns::Workspace;
-use crate::term::{Head, TermId, Terms};
 
 /// A cover gives each variable a constant, or leaves it alone.
 type Row = Vec<Option<u32>>;

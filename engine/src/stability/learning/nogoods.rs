@@ -6,8 +6,8 @@
 use batsat::Lit;
 
 use super::positions::{Description, Positions};
+use crate::algebra::workspace::Workspace;
 use crate::options::Limit;
-use crate::patterns::Workspace;
 
 /// A cover's symbols that the path has not yet confirmed.
 type Rest<'a> = &'a [(usize, usize)];

@@ -7,9 +7,9 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::solver::Solver;
+use crate::algebra::term::{Head, TermId};
+use crate::algebra::workspace::Workspace;
 use crate::options::Limit;
-use crate::patterns::Workspace;
-use crate::term::{Head, TermId};
 
 /// What a position takes, with its share of the clauses.
 const POSITION_BYTES: usize = 256;

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::{Parts, Witness};
 use crate::format::quoted;
-use crate::marking::Monomial;
+use crate::model::marking::Monomial;
 
 impl Witness<'_> {
     /// The tokens of `marking` that show the unbalanced value, and their total.

@@ -3,7 +3,7 @@
 //! Each vector has a 64-bit sketch with one lane a coordinate, so that most comparisons take
 //! one subtraction.
 
-use crate::number::Number;
+use crate::algebra::number::Number;
 
 /// The layout of sketches. The top bit of each lane stays free to catch the borrow.
 #[derive(Clone, Copy)]

@@ -4,7 +4,7 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Zero};
 
-use crate::number::Number;
+use crate::algebra::number::Number;
 use crate::options::{Limit, Meter};
 
 /// A group element, and a combination of the unknowns that gives it.

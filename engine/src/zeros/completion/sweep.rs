@@ -11,7 +11,7 @@ use std::sync::OnceLock;
 use rayon::prelude::*;
 
 use super::antichain::{Antichain, Lanes};
-use crate::number::Number;
+use crate::algebra::number::Number;
 use crate::options::{Meter, Options, Room};
 use crate::zeros::emitter::Stop;
 

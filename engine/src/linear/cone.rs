@@ -4,15 +4,14 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{Signed, Zero};
 
-use crate::model::PlaceId;
 use crate::options::{Limit, Meter};
 
 /// A multiple of a target, and the counts of generators that add up to that multiple.
-type Combination = (BigInt, Vec<(PlaceId, BigInt)>);
+type Combination = (BigInt, Vec<(usize, BigInt)>);
 
-pub(super) fn express(
+pub(crate) fn express(
     target: &[BigInt],
-    generators: &[(PlaceId, Vec<&BigInt>)],
+    generators: &[(usize, Vec<&BigInt>)],
     meter: &mut Meter,
 ) -> Result<Option<Combination>, Limit> {
     let (rank, last) = (target.len(), generators.len());
@@ -64,7 +63,7 @@ pub(super) fn express(
         .iter()
         .zip(&tableau)
         .filter_map(|(column, row)| Some((generators[(*column)?].0, &row[last])));
-    let used: Vec<(PlaceId, &BigInt)> = used.filter(|entry| !entry.1.is_zero()).collect();
+    let used: Vec<(usize, &BigInt)> = used.filter(|entry| !entry.1.is_zero()).collect();
     let gcd = used
         .iter()
         .fold(determinant.clone(), |gcd, entry| gcd.gcd(entry.1));

@@ -2,8 +2,8 @@
 
 use num_bigint::BigInt;
 
-use crate::group::{Element, Group};
-use crate::term::TermId;
+use crate::algebra::group::{Element, Group};
+use crate::algebra::term::TermId;
 
 /// Sorted by term, each term once, no coefficient zero.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -8,7 +8,7 @@ use num_integer::Integer;
 use num_traits::{Signed, Zero};
 use rustc_hash::FxHashMap;
 
-use crate::number::Congruence;
+use crate::algebra::number::Congruence;
 use crate::options::{Limit, Meter};
 
 /// The table has a row for each residue of the least generator.
@@ -18,7 +18,7 @@ const LARGEST_TABLE: u32 = 1 << 21;
 type Counts = Vec<(usize, BigInt)>;
 
 /// The subgroup of Z/n that some generators span.
-pub(super) struct Residues {
+pub(crate) struct Residues {
     /// Each generator that enlarges the subgroup of those before it, modulo that subgroup.
     chain: Vec<(usize, BigInt, Congruence)>,
     gcd: BigInt,
@@ -55,7 +55,7 @@ impl Residues {
 }
 
 /// A numerical semigroup. Membership is NP-hard, but easy for large targets and small generators.
-pub(super) struct Semigroup {
+pub(crate) struct Semigroup {
     /// Positive and ascending.
     generators: Vec<BigInt>,
     /// No target is larger.

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::*;
-use crate::term::Head;
+use crate::algebra::term::Head;
 
 const VARIABLES: u32 = 6;
 

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use num_bigint::BigInt;
 use num_traits::{Signed, Zero};
 
+use crate::algebra::term::{TermId, Terms};
 use crate::model::{PlaceId, TransitionData};
-use crate::term::{TermId, Terms};
 
 /// A multiset of terms on each place: ground ones in a marking, any on arcs.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -3,30 +3,11 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use crate::index::{Index, Relation};
+use crate::algebra::index::{Index, Relation};
+use crate::algebra::term::TermId;
+use crate::algebra::workspace::Workspace;
 use crate::model::Weight;
-use crate::options::{Limit, Meter, Options, Tuning};
-use crate::term::{TermId, Terms};
-use crate::unify::Unifier;
-
-/// What one computation on a model works with.
-pub(crate) struct Workspace {
-    pub terms: Terms,
-    pub unifier: Unifier,
-    pub meter: Meter,
-    pub tuning: Tuning,
-}
-
-impl Workspace {
-    pub fn new(terms: &Terms, options: &Options) -> Self {
-        Self {
-            terms: terms.clone(),
-            unifier: Unifier::default(),
-            meter: Meter::start(options),
-            tuning: options.tuning,
-        }
-    }
-}
+use crate::options::{Limit, Tuning};
 
 pub(crate) struct Patterns<'m> {
     weights: IndexMap<TermId, Vec<&'m Weight>, FxBuildHasher>,

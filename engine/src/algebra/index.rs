@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use crate::term::{Head, TermId, Terms, narrow};
+use crate::algebra::term::{Head, TermId, Terms, narrow};
 
 /// A query is read this far; unification checks the rest.
 const POSITIONS_PER_QUERY: usize = 512;

@@ -1,130 +1,12 @@
-//! The groups of coefficients: finite products of Z and Z/n.
+//! Reads the name of a group, in the spellings of papers and keyboards.
 
-use std::fmt;
 use std::str::FromStr;
 
 use num_bigint::BigInt;
-use num_integer::Integer;
 use num_traits::Zero;
 
-use crate::format::{ReadError, bounds, clip};
-
-/// A product of copies of Z and of Z/n, such as `Z`, `Z/7` or `Z^2 x Z/4`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Group {
-    moduli: Vec<BigInt>,
-}
-
-/// One component for each factor, in `0..n` for Z/n.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Element(pub Box<[BigInt]>);
-
-impl Element {
-    pub fn is_zero(&self) -> bool {
-        self.0.iter().all(Zero::is_zero)
-    }
-}
-
-impl fmt::Display for Element {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &*self.0 {
-            [only] => write!(f, "{only}"),
-            all => write!(
-                f,
-                "({})",
-                all.iter()
-                    .map(BigInt::to_string)
-                    .collect::<Vec<_>>()
-                    .join(", ")
-            ),
-        }
-    }
-}
-
-impl Default for Group {
-    /// The integers.
-    fn default() -> Self {
-        Self {
-            moduli: vec![BigInt::ZERO],
-        }
-    }
-}
-
-impl Group {
-    /// The modulus of each factor, with 0 for Z.
-    pub fn moduli(&self) -> &[BigInt] {
-        &self.moduli
-    }
-
-    /// The number of elements, unless it is infinite.
-    pub fn order(&self) -> Option<BigInt> {
-        (self.rank() == 0).then(|| self.moduli.iter().product())
-    }
-
-    /// The number of factors Z.
-    pub(crate) fn rank(&self) -> usize {
-        self.moduli
-            .iter()
-            .filter(|modulus| modulus.is_zero())
-            .count()
-    }
-
-    /// The modulus, if there is only one factor.
-    pub(crate) fn cyclic(&self) -> Option<&BigInt> {
-        self.moduli.first().filter(|_| self.moduli.len() == 1)
-    }
-
-    pub(crate) fn zero(&self) -> Element {
-        Element(vec![BigInt::ZERO; self.moduli.len()].into())
-    }
-
-    /// Adds `times` copies of `element` to `sum`.
-    pub(crate) fn add_multiple(&self, sum: &mut Element, times: &BigInt, element: &[BigInt]) {
-        for ((sum, component), modulus) in sum.0.iter_mut().zip(element).zip(&self.moduli) {
-            *sum += times * component;
-            if !modulus.is_zero() {
-                *sum = sum.mod_floor(modulus);
-            }
-        }
-    }
-
-    /// The components in the factors Z.
-    pub(crate) fn free_part<'a>(
-        &'a self,
-        element: &'a Element,
-    ) -> impl Iterator<Item = &'a BigInt> {
-        element
-            .0
-            .iter()
-            .zip(&self.moduli)
-            .filter(|(_, m)| m.is_zero())
-            .map(|(c, _)| c)
-    }
-
-    /// The order of `element` in the finite factors.
-    pub(crate) fn torsion_order(&self, element: &Element) -> BigInt {
-        let finite = element
-            .0
-            .iter()
-            .zip(&self.moduli)
-            .filter(|(_, m)| !m.is_zero());
-        finite.fold(BigInt::ONE, |order, (c, modulus)| {
-            order.lcm(&(modulus / c.gcd(modulus)))
-        })
-    }
-}
-
-impl fmt::Display for Group {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (number, modulus) in self.moduli.iter().enumerate() {
-            f.write_str(if number == 0 { "Z" } else { " x Z" })?;
-            if !modulus.is_zero() {
-                write!(f, "/{modulus}")?;
-            }
-        }
-        Ok(())
-    }
-}
+use super::{ReadError, bounds, clip};
+use crate::algebra::group::Group;
 
 impl FromStr for Group {
     type Err = ReadError;
@@ -145,7 +27,7 @@ impl FromStr for Group {
             }
             moduli.extend(std::iter::repeat_n(modulus, copies));
         }
-        Ok(Self { moduli })
+        Ok(Self::product(moduli))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::term::{TermId, Terms, Visit};
+use crate::algebra::term::{TermId, Terms, Visit};
 
 #[derive(Clone, Copy)]
 struct Cell {
@@ -174,7 +174,7 @@ impl Unifier {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::term::Head;
+    use crate::algebra::term::Head;
 
     #[test]
     fn a_cycle_through_an_earlier_equation_fails_and_leaves_no_trace() {

@@ -6,9 +6,9 @@ use std::fmt;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{Model, Term};
-use crate::format::quoted;
-use crate::term::{TermId, Terms};
+use super::quoted;
+use crate::algebra::term::{TermId, Terms};
+use crate::model::{Model, Step, Term};
 
 /// Terms with up to this many symbols are written in full.
 const LARGEST_IN_FULL: u64 = 5_000;
@@ -147,5 +147,32 @@ impl<'a> Notation<'a> {
             )?;
         }
         Ok(())
+    }
+}
+
+impl fmt::Display for Term<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&Notation::plain().show(*self))
+    }
+}
+
+impl fmt::Debug for Term<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&Notation::new(self.model, self.terms, [self.id]).show(*self))
+    }
+}
+
+impl Step<'_> {
+    pub(crate) fn show(self, notation: &Notation<'_>) -> String {
+        let name = quoted(self.transition.name());
+        let bindings: Vec<String> = self
+            .mode()
+            .map(|(variable, value)| format!("{} = {}", quoted(variable), notation.show(value)))
+            .collect();
+        if bindings.is_empty() {
+            name.into_owned()
+        } else {
+            format!("{name} with {}", bindings.join(", "))
+        }
     }
 }

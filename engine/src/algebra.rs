@@ -1,0 +1,9 @@
+//! Numbers, groups, terms and what is computed on them, with no knowledge of nets.
+
+pub(crate) mod group;
+pub(crate) mod index;
+pub(crate) mod number;
+pub(crate) mod polynomial;
+pub(crate) mod term;
+pub(crate) mod unify;
+pub(crate) mod workspace;
