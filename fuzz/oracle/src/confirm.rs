@@ -3,9 +3,9 @@
 use apn_engine::{Equation, Stability, Witness};
 use apn_generators::testing::{Copier, Draft};
 
-use crate::by_value;
-use crate::element::TooLarge;
-use crate::semantics::{Marking, Net, Step};
+use crate::trusted::by_value;
+use crate::trusted::element::TooLarge;
+use crate::trusted::semantics::{Marking, Net, Step};
 
 /// Assignments of a variable that [`confirm`] may try.
 const EFFORT: usize = 20_000;

@@ -14,22 +14,17 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod brute_force;
-mod by_value;
 mod confirm;
-mod element;
 #[allow(missing_docs, reason = "exported for tests alone")]
 mod finding;
-mod ground;
-mod literal;
 #[allow(missing_docs, reason = "exported for tests alone")]
 mod mix;
 #[allow(missing_docs, reason = "exported for tests alone")]
 mod regression;
-mod semantics;
 mod shrink;
 #[allow(missing_docs, reason = "exported for tests alone")]
 mod targets;
+mod trusted;
 
 pub use confirm::{Confirmation, confirm};
 

@@ -8,7 +8,7 @@ use super::{knobs, read};
 use crate::finding::{Finding, ensure};
 use crate::mix::Mix;
 use crate::regression::Case;
-use crate::semantics::Net;
+use crate::trusted::semantics::Net;
 
 type Change = fn(&mut Draft, &mut Dice<'_>);
 

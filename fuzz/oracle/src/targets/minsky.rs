@@ -9,9 +9,9 @@ use apn_generators::testing::{Copier, Dice, Instruction, Term};
 
 use super::validity::modes;
 use crate::confirm::step_from;
-use crate::element::TooLarge;
 use crate::mix::Mix;
-use crate::semantics::{Marking, Net};
+use crate::trusted::element::TooLarge;
+use crate::trusted::semantics::{Marking, Net};
 
 const STEPS: usize = 60;
 

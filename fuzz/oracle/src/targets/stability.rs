@@ -4,12 +4,13 @@ use apn_engine::{Equation, Error, Limit, Method, Options, Reason, Stability, Tun
 use apn_generators::testing::{Copier, Dice};
 
 use super::{knobs, read};
+use crate::confirm;
 use crate::finding::{Finding, ensure};
-use crate::literal::{self, Bounds};
 use crate::mix::Mix;
 use crate::regression::Case;
-use crate::semantics::Net;
-use crate::{by_value, confirm};
+use crate::trusted::by_value;
+use crate::trusted::literal::{self, Bounds};
+use crate::trusted::semantics::Net;
 
 /// `auto` settles a model of this size with far less work.
 const PLENTY: u64 = 5_000_000;

@@ -7,12 +7,12 @@ use apn_generators::testing::{Copier, Dice, Term};
 
 use super::{knobs, read};
 use crate::confirm::step_from;
-use crate::element::TooLarge;
 use crate::finding::{Finding, ensure};
-use crate::ground::Ground;
 use crate::mix::Mix;
 use crate::regression::Case;
-use crate::semantics::{Marking, Net};
+use crate::trusted::element::TooLarge;
+use crate::trusted::ground::Ground;
+use crate::trusted::semantics::{Marking, Net};
 
 const MARKINGS: usize = 40;
 

@@ -7,11 +7,11 @@ use apn_engine::{Options, ZeroMethod, Zeros};
 use apn_generators::testing::Dice;
 
 use super::{knobs, read};
-use crate::brute_force::{BruteForce, Counts, is_sum_of};
 use crate::finding::{Finding, ensure};
 use crate::mix::Mix;
 use crate::regression::Case;
-use crate::semantics::Net;
+use crate::trusted::brute_force::{BruteForce, Counts, is_sum_of};
+use crate::trusted::semantics::Net;
 
 /// The work that a basis may take, and the paper's zeros. The mix shows how often that suffices.
 const BASIS_WORK: u64 = 10_000;

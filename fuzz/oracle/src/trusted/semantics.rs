@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use apn_generators::testing::{Draft, Equation, Monomial, Term};
 
-use crate::element::{Element, Group, TooLarge, ZERO, element, integer};
-use crate::ground::{Ground, Universe};
+use crate::trusted::element::{Element, Group, TooLarge, ZERO, element, integer};
+use crate::trusted::ground::{Ground, Universe};
 
 /// A positive count for each place and token that is there.
 pub type Marking = BTreeMap<(usize, Ground), i128>;

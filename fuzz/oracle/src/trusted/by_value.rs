@@ -9,9 +9,9 @@ use std::rc::Rc;
 use apn_generators::testing::Term;
 use rustc_hash::FxHashMap;
 
-use crate::element::{Element, TooLarge, ZERO, integer};
-use crate::ground::Ground;
-use crate::semantics::{Marking, Net, Step};
+use crate::trusted::element::{Element, TooLarge, ZERO, integer};
+use crate::trusted::ground::Ground;
+use crate::trusted::semantics::{Marking, Net, Step};
 
 /// The partial sums to visit for one value.
 const SUMS: usize = 300;
@@ -230,7 +230,7 @@ mod tests {
     use apn_generators::testing::{Dice, Sample};
 
     use super::*;
-    use crate::literal::{self, Bounds};
+    use crate::trusted::literal::{self, Bounds};
 
     #[test]
     fn the_two_searches_agree_within_the_bounds_of_both() {

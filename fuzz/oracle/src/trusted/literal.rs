@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use crate::element::TooLarge;
-use crate::ground::{Ground, tuples};
-use crate::semantics::{Marking, Net, Step};
+use crate::trusted::element::TooLarge;
+use crate::trusted::ground::{Ground, tuples};
+use crate::trusted::semantics::{Marking, Net, Step};
 
 pub struct Bounds<'a> {
     /// The terms that tokens of the first marking, and variables, can be.

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use crate::element::{Element, Group, TooLarge, ZERO};
-use crate::ground::Ground;
-use crate::semantics::Net;
+use crate::trusted::element::{Element, Group, TooLarge, ZERO};
+use crate::trusted::ground::Ground;
+use crate::trusted::semantics::Net;
 
 /// The vectors to try before giving up.
 const EFFORT: usize = 12_000;

@@ -1,0 +1,11 @@
+//! The part to be trusted: the definitions on ground terms, and searches that use nothing else.
+//!
+//! It reads a model as plain data and never calls the engine. Read it in this order: `element`,
+//! `ground`, `semantics`, and then the searches.
+
+pub mod brute_force;
+pub mod by_value;
+pub mod element;
+pub mod ground;
+pub mod literal;
+pub mod semantics;
