@@ -3,6 +3,7 @@
 mod knobs;
 mod metamorphic;
 mod minsky;
+mod pnml;
 mod readers;
 mod stability;
 mod validity;
@@ -81,7 +82,7 @@ impl Target {
         match self {
             Self::MinskyLockstep => minsky::check(bytes, mix),
             Self::Parse => readers::check_apn(bytes, mix),
-            Self::Pnml => readers::check_pnml(bytes, mix),
+            Self::Pnml => pnml::check(bytes, mix),
             Self::Dimacs => readers::check_dimacs(bytes, mix),
             _ => {
                 let case = self

@@ -1,4 +1,4 @@
-//! `parse`, `pnml` and `dimacs`: any bytes give a result or a clean error, and a result is stable
+//! `parse` and `dimacs`: any bytes give a result or a clean error, and a result is stable
 //! under printing and reading again.
 //!
 //! Each input is read as it is, and also as edits to a well-formed document, which gets past the
@@ -12,17 +12,9 @@ use super::knobs;
 use crate::mix::Mix;
 
 const APN_WORDS: &str = "signature |places |transition |take |put |initial |equation | over |Z|Z/|^2| x |(|)|,|:|*|+|-|=|@|\\\n|\r\n|\"|#|0|18446744073709551616|X|a|−|·|ℤ|\u{a0}|'|\\u{a}";
-const PNML_WORDS: &str = "<page id='g'>|</page>|<place id='q'/>|<transition id='u'/>|<arc source='u' target='p'/>|<referencePlace id='r' ref='r'/>|<type value='inhibitor'/>|<text>|</text>|<value>Default,1</value>|<capacity>1</capacity>|<place idref='p'/>|<inputArc source='p' target='t' inscription='2'/>|&amp;|&#10;|&x;|<![CDATA[3]]>|<!--|-->|<!DOCTYPE a>|-|18446744073709551616|'|\"|<|>|/";
 const DIMACS_WORDS: &str = "p cnf |c |%\n|0|\n|-| |1|\r|9223372036854775808|\t";
-const PNML: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
-<pnml><net id="n" type="http://www.pnml.org/version-2009/grammar/ptnet"><page id="top">
-<arc id="a" source="p" target="t"><inscription><text>2</text></inscription></arc>
-<place id="p"><name><text>in put</text></name><initialMarking><text>4</text></initialMarking></place>
-<page id="inner"><place id="o.1"/><referencePlace id="o" ref="o.1"/></page>
-<transition id="t"/><arc id="b" source="t" target="o"/>
-</page></net></pnml>"#;
 
-fn edited(document: &str, words: &str, dice: &mut Dice<'_>) -> Vec<u8> {
+pub(super) fn edited(document: &str, words: &str, dice: &mut Dice<'_>) -> Vec<u8> {
     let (mut bytes, words) = (
         document.as_bytes().to_vec(),
         Vec::from_iter(words.split('|')),
@@ -48,7 +40,7 @@ fn edited(document: &str, words: &str, dice: &mut Dice<'_>) -> Vec<u8> {
     bytes
 }
 
-fn check_both(
+pub(super) fn check_both(
     bytes: &[u8],
     edited: &[u8],
     mix: &mut Mix,
@@ -74,7 +66,7 @@ fn refusal(message: &str) -> Result<bool, String> {
     }
 }
 
-fn check_model(bytes: &[u8]) -> Result<bool, String> {
+pub(super) fn check_model(bytes: &[u8]) -> Result<bool, String> {
     let model = match Model::read(bytes) {
         Ok(model) => model,
         Err(error) => return refusal(&error.to_string()),
@@ -125,16 +117,6 @@ pub fn check_apn(bytes: &[u8], mix: &mut Mix) -> Result<(), String> {
         .draft
         .to_string();
     check_both(bytes, &edited(&document, APN_WORDS, dice), mix, check_model)
-}
-
-pub fn check_pnml(bytes: &[u8], mix: &mut Mix) -> Result<(), String> {
-    let raw = [b"<pnml><net id='n'>", bytes, b"</net></pnml>"].concat();
-    check_both(
-        &raw,
-        &edited(PNML, PNML_WORDS, &mut Dice::from_bytes(bytes)),
-        mix,
-        check_model,
-    )
 }
 
 /// Whether the formula is read, and if so whether its net is unstable, within some work.
