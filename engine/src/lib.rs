@@ -36,6 +36,7 @@
 mod algebra;
 mod error;
 mod format;
+mod invariants;
 mod linear;
 mod model;
 mod options;
@@ -50,6 +51,7 @@ pub use format::{Notation, ReadError, SmtEncoding};
 pub use algebra::group::Group;
 #[doc(hidden)]
 pub use format::{decode, quoted, read_bounded};
+pub use invariants::{Invariant, Invariants};
 pub use model::{Equation, Model, Step, Term, Tokens, Transition};
 pub use num_bigint::BigInt;
 pub use options::{Limit, Options, Tuning};

@@ -162,3 +162,34 @@ fn a_closed_pipe_is_quiet_and_a_full_disk_is_an_error() {
         }
     }
 }
+
+#[test]
+fn invariants_can_be_appended_to_the_model() {
+    let net = "places A B C\ntransition t\ntake A: 1\nput B: 1\ntransition u\nput C: 6\n\
+               initial A: 2\ninitial C: 7\nequation I1: 2*A + 2*B = 4";
+    let (code, text, _) = apn("invariants - --group Z/4", net);
+    let equations = "equation I2 over Z/4: A + B = 2\n\
+                     equation I3 over Z/4: 2*C = 2  # no flow implies this\n";
+    assert!(code == 0 && text.ends_with(equations), "{text}");
+    let (code, verdicts, _) = apn("validity -", &format!("{net}{text}"));
+    assert_eq!((code, verdicts.matches("valid").count()), (0, 3));
+    let object = json("invariants - --group Z/4 --json", net);
+    assert_eq!(object["invariants"], json!(["A + B = 2", "2*C = 2"]));
+    assert_eq!(object["torsion"], json!([1]));
+    assert_eq!(object["complete"], true);
+    assert_eq!(apn("invariants - --semiflows --count", net).1, "1\n");
+    assert_eq!(apn("invariants - --group Z^2", net).0, 2);
+    assert_eq!(apn("invariants - --group Z/2 --semiflows", net).0, 2);
+}
+
+#[test]
+fn a_partial_list_of_invariants_says_so() {
+    let (code, text, _) = apn("invariants - --semiflows --max-work 0", NET);
+    assert!(
+        code == 3 && text.contains("# this list is partial"),
+        "{text}"
+    );
+    assert_eq!(apn("invariants - --count --max-work 0", NET).1, "");
+    let object = json("invariants - --json --max-work 0", NET);
+    assert_eq!(object["complete"], false);
+}

@@ -1,7 +1,9 @@
 //! The engine through its public interface.
 
+mod contest_flows;
 mod corpus;
 mod decisions;
+mod flows;
 mod layers;
 mod pnml;
 mod reading;

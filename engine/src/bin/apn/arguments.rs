@@ -37,6 +37,8 @@ pub enum Command {
     /// Try to settle whether each equation holds in all reachable markings
     #[command(after_help = "Example:\n  apn validity model.pnml -e 'p + q = 1' --timeout 60")]
     Validity(Validity),
+    /// Find equations that no step changes
+    Invariants(crate::invariants::Invariants),
     /// Count the reachable markings and steps
     #[command(after_help = "Example:\n  apn explore model.pnml --json")]
     Explore(Explore),

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod input;
+mod invariants;
 mod json;
 mod outcome;
 mod progress;
@@ -42,6 +43,7 @@ fn run(command: Command, out: &mut dyn Write) -> Result<Status, Failure> {
     match command {
         Command::Check(arguments) => Ok(verdicts::check(&arguments, out)),
         Command::Validity(arguments) => Ok(verdicts::validity(&arguments, out)),
+        Command::Invariants(arguments) => invariants::run(&arguments, out),
         Command::Explore(arguments) => explore(&arguments, out),
         Command::Zeros(arguments) => zeros(&arguments, out),
         Command::Convert(arguments) => convert(&arguments, out),
