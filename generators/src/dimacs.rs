@@ -41,6 +41,9 @@ impl Cnf {
         }
         let (_, promised) = header
             .ok_or_else(|| Error("the input has no line `p cnf VARIABLES CLAUSES`".to_owned()))?;
+        if !clause.is_empty() && clauses.len() as u64 + 1 == promised {
+            clauses.push(std::mem::take(&mut clause));
+        }
         require(clause.is_empty(), || {
             "the last clause has no closing 0; add it, unless the file was cut short".to_owned()
         })?;

@@ -211,6 +211,7 @@ fn a_complete_graph_needs_a_colour_for_each_vertex() {
 #[test]
 fn dimacs_is_read_loosely_but_never_in_part() {
     let clean = Cnf::read(b"p cnf 2 2\n1 -2 0\n2 0\n").unwrap();
+    assert_eq!(Cnf::read(b"p cnf 2 2\n1 -2 0\n2\n").unwrap(), clean);
     let loose = "\u{feff}c x\r\np  cnf\t2\u{a0}2 \r\n 1\r\n-2 0 2\r\n0\r\n%\r\n0\r\n\r\n";
     assert_eq!(Cnf::read(loose.as_bytes()).unwrap(), clean);
     assert_eq!(
@@ -227,7 +228,7 @@ fn dimacs_is_read_loosely_but_never_in_part() {
         ("", "no line"),
         ("p cnf 2 2\n1 0", "promises 2"),
         ("p cnf 2 1\n1 3 0", "line 2"),
-        ("p cnf 2 1\n1 2", "closing 0"),
+        ("p cnf 2 2\n1 2", "closing 0"),
         ("p cnf 1 1\n1 0\n%\n-1 0", "follows"),
         ("p wcnf 1 1\n", "expected"),
     ];
