@@ -33,16 +33,22 @@ pub(crate) mod bounds {
 impl Model {
     /// Reads the bytes of a file: PNML if they start with `<`, else `.apn` text.
     pub fn read(bytes: &[u8]) -> Result<Self, ReadError> {
-        let text = decode(bytes)?;
-        if text.trim_start().starts_with('<') {
-            pnml::read(&text, None)
-        } else {
-            Self::parse(&text)
-        }
+        Self::read_any(bytes, None)
     }
 
     /// Reads the net with the given id from a PNML file, which may hold several.
     pub fn read_net(bytes: &[u8], id: &str) -> Result<Self, ReadError> {
-        pnml::read(&decode(bytes)?, Some(id))
+        Self::read_any(bytes, Some(id))
+    }
+
+    fn read_any(bytes: &[u8], net: Option<&str>) -> Result<Self, ReadError> {
+        let (text, warning) = decode::decode_with_warning(bytes)?;
+        let mut model = if net.is_some() || text.trim_start().starts_with('<') {
+            pnml::read(&text, net)
+        } else {
+            Self::parse(&text)
+        }?;
+        model.warnings.splice(..0, warning);
+        Ok(model)
     }
 }

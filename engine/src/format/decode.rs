@@ -5,7 +5,7 @@ use std::io::{self, Read};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::{ReadError, bounds};
+use super::{ReadError, bounds, clip};
 
 /// Reads a stream to its end, but only just past the size that [`decode`]
 /// accepts, so that an endless one is refused too.
@@ -20,49 +20,89 @@ pub fn read_bounded(source: impl Read) -> io::Result<Vec<u8>> {
 /// Decodes a text file: by its byte-order mark, as UTF-16, by its XML
 /// declaration, as UTF-8, or else as Windows-1252.
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, ReadError> {
+    Ok(decode_with_warning(bytes)?.0)
+}
+
+/// The text, and a warning if its bytes are not all in one encoding, or not in the declared one.
+pub(super) fn decode_with_warning(
+    bytes: &[u8],
+) -> Result<(Cow<'_, str>, Option<String>), ReadError> {
     if bytes.len() > bounds::BYTES {
         return Err(ReadError::new(format!(
             "the input is larger than the limit of {} MiB",
             bounds::BYTES >> 20
         )));
     }
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
-    let text = encoding
-        .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
-        .ok_or_else(|| {
-            ReadError::new(format!(
-                "the input is marked as {} but is not",
-                encoding.name()
-            ))
-            .help("save it again as UTF-8")
-        })?;
-    match text.find('\0') {
+    let (text, warning) = match (Encoding::for_bom(bytes), bytes) {
+        (Some((encoding, mark)), _) => (strictly(encoding, &bytes[mark..])?, None),
+        (_, [1..=255, 0, ..]) => (strictly(UTF_16LE, bytes)?, None),
+        (_, [0, 1..=255, ..]) => (strictly(UTF_16BE, bytes)?, None),
+        _ => unmarked(bytes)?,
+    };
+    match memchr::memchr(0, text.as_bytes()) {
         Some(offset) => Err(
             ReadError::new("the input is not text: it has a NUL character")
                 .help("unpack it if it is compressed, or save it as UTF-8")
                 .at(&text, offset),
         ),
-        None => Ok(text),
+        None => Ok((text, warning)),
     }
 }
 
-fn guess(bytes: &[u8]) -> &'static Encoding {
-    match bytes {
-        [1..=255, 0, ..] => UTF_16LE,
-        [0, 1..=255, ..] => UTF_16BE,
-        _ => match declared(bytes) {
-            Some(encoding) if encoding != UTF_8 && encoding.is_ascii_compatible() => encoding,
-            _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
-            _ => WINDOWS_1252,
-        },
-    }
+fn strictly<'b>(encoding: &'static Encoding, bytes: &'b [u8]) -> Result<Cow<'b, str>, ReadError> {
+    let text = encoding.decode_without_bom_handling_and_without_replacement(bytes);
+    text.ok_or_else(|| {
+        let name = encoding.name();
+        ReadError::new(format!("the input is marked as {name} but is not"))
+            .help("save it again as UTF-8")
+    })
 }
 
-fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
-    let declaration = bytes.strip_prefix(b"<?xml")?.split(|&b| b == b'>').next()?;
-    let after = std::str::from_utf8(declaration)
-        .ok()?
-        .split_once("encoding")?
-        .1;
-    Encoding::for_label(after.split(['"', '\'']).nth(1)?.as_bytes())
+/// Decodes single bytes that have no byte-order mark.
+fn unmarked(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<String>), ReadError> {
+    let label = declared(bytes);
+    let encoding = label.map(|label| Encoding::for_label_no_replacement(label.as_bytes()));
+    match (label, encoding.flatten()) {
+        (None, _) => {}
+        // Programs that write to a string declare UTF-16, whatever is then saved.
+        (_, Some(encoding)) if [UTF_8, UTF_16LE, UTF_16BE].contains(&encoding) => {}
+        // UTF-8 text is not ASCII either, but is what such a file most likely holds.
+        (Some(label), _) if label.to_ascii_lowercase().ends_with("ascii") => {}
+        (_, Some(encoding)) => return Ok((strictly(encoding, bytes)?, None)),
+        (Some(label), None) if bytes.is_ascii() && !label.eq_ignore_ascii_case("utf-7") => {}
+        (Some(label), None) => {
+            let message = format!("the declared encoding {} is not known", clip(label));
+            return Err(ReadError::new(message).help("save the file as UTF-8, and declare that"));
+        }
+    }
+    if let Ok(text) = strictly(UTF_8, bytes) {
+        return Ok((text, None));
+    }
+    let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let (mut wide, mut stray) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        wide += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        stray += chunk.invalid().len();
+    }
+    // Windows-1252 text is only by rare chance valid UTF-8.
+    let (text, reading) = if wide < stray {
+        (legacy(bytes), "it")
+    } else {
+        let pieces = (bytes.utf8_chunks()).flat_map(|c| [c.valid().into(), legacy(c.invalid())]);
+        (Cow::Owned(pieces.collect()), "each stray byte")
+    };
+    let before = &bytes[..Encoding::utf8_valid_up_to(bytes)];
+    let line = 1 + memchr::memchr_iter(b'\n', before).count();
+    let warning = (label.is_some() || wide >= stray).then(|| {
+        format!("the input is not valid UTF-8 in line {line}, so {reading} is read as Windows-1252")
+    });
+    Ok((text, warning))
+}
+
+/// The encoding that the XML declaration names.
+fn declared(bytes: &[u8]) -> Option<&str> {
+    let declaration = bytes.trim_ascii_start().strip_prefix(b"<?xml")?;
+    let declaration = declaration.split(|&b| b == b'>').next()?;
+    let after = &declaration[memchr::memmem::find(declaration, b"encoding")?..];
+    std::str::from_utf8(after.split(|b| b"\"'".contains(b)).nth(1)?).ok()
 }

@@ -1,248 +1,354 @@
-//! XML as a flat tree, in which an attribute is one more child.
+//! XML as a stream of elements, of which the reader keeps those that it still needs.
 //!
-//! Tools disagree on whether a fact is an attribute or an element, so the reader need not care.
-//! Only the five predefined entities exist, and nothing outside the text is ever read.
+//! They are kept as a flat tree, in which an attribute is one more child. Tools disagree on
+//! whether a fact is an attribute or an element, so the reader need not care.
 
-use std::ops::Range;
+mod doctype;
+mod namespace;
+mod node;
+mod run;
+mod scanner;
 
-use quick_xml::events::{BytesStart, Event};
-use quick_xml::{Reader, XmlVersion};
+use std::borrow::Cow;
 
+use rustc_hash::FxHashSet;
+
+use self::doctype::Doctype;
+use self::namespace::{Namespaces, split};
+pub(super) use self::node::Node;
+use self::scanner::{InTag, Scanner, Token};
 use crate::algebra::term::narrow;
 use crate::format::{ReadError, bounds, clip};
 
-struct Entry {
-    name: Range<u32>,
-    text: Range<u32>,
+/// A piece of the source or, past its end, of the text that had to be decoded.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Span {
+    start: u32,
+    end: u32,
+}
+
+struct Entry<'t> {
+    name: &'t str,
+    text: Span,
     /// The entry after its last descendant.
     end: u32,
     offset: u32,
     is_element: bool,
+    is_foreign: bool,
+}
+
+struct Open<'t> {
+    tag: &'t str,
+    entry: usize,
+    scope: usize,
+    text: Cow<'t, str>,
 }
 
 pub(super) struct Document<'t> {
-    source: &'t str,
-    strings: String,
-    entries: Vec<Entry>,
+    scanner: Scanner<'t>,
+    doctype: Doctype<'t>,
+    preset_texts: Vec<Span>,
+    namespaces: Namespaces<'t>,
+    decoded: String,
+    entries: Vec<Entry<'t>>,
+    open: Vec<Open<'t>>,
+    /// The open elements within `<graphics>`.
+    skipped: Vec<&'t str>,
+    /// Whether the innermost open element was written `<name/>`.
+    is_empty: bool,
 }
 
 impl<'t> Document<'t> {
-    pub fn parse(source: &'t str) -> Result<Self, ReadError> {
-        let mut document = Self {
-            source,
-            strings: String::new(),
+    pub fn new(source: &'t str) -> Self {
+        Self {
+            scanner: Scanner {
+                source,
+                at: 0,
+                saw_prefix: false,
+            },
+            doctype: Doctype::default(),
+            preset_texts: Vec::new(),
+            namespaces: Namespaces::default(),
+            decoded: String::new(),
             entries: Vec::new(),
-        };
-        // Replacing by as many bytes keeps every offset.
-        let plain = source.replace('\u{a0}', "\t ");
-        let mut reader = Reader::from_str(&plain);
-        reader.config_mut().expand_empty_elements = true;
-        // Each open element with its text. Layout is most of a file, and gets no entry.
-        let mut open: Vec<(Option<usize>, String)> = Vec::new();
+            open: Vec::new(),
+            skipped: Vec::new(),
+            is_empty: false,
+        }
+    }
+
+    /// Opens the next child of the innermost open element. If there is none, closes that one.
+    pub fn enter(&mut self) -> Result<Option<usize>, ReadError> {
+        if std::mem::take(&mut self.is_empty) {
+            self.close();
+            return Ok(None);
+        }
         loop {
-            let offset = reader.buffer_position() as usize;
-            let fail = |problem: &str| {
-                ReadError::new(format!("malformed XML: {}", clip(problem))).at(source, offset)
-            };
-            let refuse = |message: String| Err(ReadError::new(message).at(source, offset));
-            let text: std::borrow::Cow<'_, str> = match reader
-                .read_event()
-                .map_err(|error| fail(&error.to_string()))?
-            {
-                Event::Start(_) if open.len() == bounds::XML_DEPTH => {
-                    return refuse(format!(
-                        "elements are nested deeper than the limit of {}",
-                        bounds::XML_DEPTH
-                    ));
+            let open = self.open.last_mut();
+            let has_text = open.as_ref().is_some_and(|open| !open.text.is_empty());
+            match (self.scanner.token(has_text)?, open) {
+                // Layout is most of a file, and gets no entry.
+                (Token::Start(tag @ "graphics"), Some(_)) => self.skip(tag)?,
+                (Token::Start(tag), Some(_))
+                    if self.scanner.saw_prefix && split(tag).1 == "graphics" =>
+                {
+                    self.skip(tag)?
                 }
-                Event::Start(_) if open.is_empty() && !document.entries.is_empty() => {
-                    return Err(fail("a second root element"));
+                (Token::Start(_), None) if !self.entries.is_empty() => {
+                    return Err(self.scanner.malformed("a second root element"));
                 }
-                Event::Start(tag) => {
-                    let layout = open.last().is_some_and(|parent| {
-                        parent.0.is_none() || tag.local_name().as_ref() == "graphics"
-                    });
-                    let entry = (!layout)
-                        .then(|| document.open(&tag, offset))
-                        .transpose()
-                        .map_err(|error| fail(&error.to_string()))?;
-                    if document.entries.len() > bounds::ITEMS {
-                        return refuse(format!(
-                            "the file is larger than the limit of {} elements and attributes",
-                            bounds::ITEMS
-                        ));
+                (Token::Start(tag), _) => return self.start(tag).map(Some),
+                (Token::End, Some(open)) => {
+                    self.scanner.end_tag(open.tag)?;
+                    self.close();
+                    return Ok(None);
+                }
+                (Token::Text(text), Some(open)) if has_text => open.text.to_mut().push_str(&text),
+                (Token::Text(text), Some(open)) => open.text = text,
+                (Token::Text(_), None) => {}
+                (Token::Doctype, None) if self.entries.is_empty() => {
+                    self.doctype.read(&mut self.scanner)?;
+                    for number in self.preset_texts.len()..self.doctype.presets.len() {
+                        let value = self.scanner.unescape(self.doctype.presets[number].value)?;
+                        let text = self.store(&value);
+                        self.preset_texts.push(text);
                     }
-                    open.push((entry, String::new()));
-                    continue;
                 }
-                Event::End(_) => {
-                    if let Some((Some(entry), text)) = open.pop() {
-                        document.entries[entry].text = document.store(&text);
-                        document.entries[entry].end = narrow(document.entries.len());
-                    }
-                    continue;
-                }
-                Event::Text(text) => text.xml10_content(),
-                Event::CData(text) => text.xml10_content(),
-                Event::GeneralRef(entity) => match (
-                    entity.resolve_char_ref(),
-                    quick_xml::escape::resolve_xml_entity(&entity),
-                ) {
-                    (Ok(Some(character)), _) => character.to_string().into(),
-                    (_, Some(text)) => text.into(),
-                    _ => {
-                        return refuse(format!(
-                            "the entity {} is not read: only those that XML predefines are",
-                            clip(&entity)
-                        ));
-                    }
-                },
-                Event::Eof if open.is_empty() && !document.entries.is_empty() => {
-                    return Ok(document);
-                }
-                Event::Eof => {
-                    return Err(fail("the file ends too early").help("it may have been cut off"));
-                }
-                _ => continue,
-            };
-            if let Some((Some(_), collected)) = open.last_mut() {
-                collected.push_str(&text);
+                (Token::Finish, None) if !self.entries.is_empty() => return Ok(None),
+                _ => return Err(self.scanner.malformed("this tag is out of place")),
             }
         }
     }
 
-    /// Stores `text` trimmed, with each run of white space as one space.
-    fn store(&mut self, text: &str) -> Range<u32> {
-        let start = narrow(self.strings.len());
-        for (number, word) in text.split_whitespace().enumerate() {
-            self.strings
-                .extend([if number == 0 { "" } else { " " }, word]);
+    /// Reads the innermost open element to its end.
+    pub fn complete(&mut self) -> Result<(), ReadError> {
+        let depth = self.open.len();
+        while self.open.len() >= depth {
+            self.enter()?;
         }
-        start..narrow(self.strings.len())
+        Ok(())
     }
 
-    fn push(&mut self, name: &str, text: &str, offset: usize, is_element: bool) {
-        let (name, text, end) = (
-            self.store(name),
-            self.store(text),
-            narrow(self.entries.len() + 1),
-        );
-        self.entries.push(Entry {
-            name,
-            text,
-            end,
-            offset: narrow(offset),
-            is_element,
+    /// Drops the element that was completed last.
+    #[inline]
+    pub fn forget(&mut self, index: usize) {
+        self.entries.truncate(index);
+    }
+
+    #[inline]
+    pub fn node(&self, index: usize) -> Node<'_> {
+        Node {
+            document: self,
+            index,
+        }
+    }
+
+    #[inline(always)]
+    pub fn text(&self, span: Span) -> &str {
+        let (source, start, end) = (self.scanner.source, span.start as usize, span.end as usize);
+        match start.checked_sub(source.len()) {
+            None => &source[start..end],
+            Some(start) => &self.decoded[start..end - source.len()],
+        }
+    }
+
+    pub fn error(&self, offset: u32, message: impl Into<String>) -> ReadError {
+        ReadError::new(message).at(self.scanner.source, offset as usize)
+    }
+
+    /// Whether the DOCTYPE names another file.
+    pub fn has_external_type(&self) -> bool {
+        self.doctype.is_external
+    }
+
+    fn skip(&mut self, tag: &'t str) -> Result<(), ReadError> {
+        let mut token = Token::Start(tag);
+        loop {
+            match (token, self.skipped.last()) {
+                (Token::Start(tag), _) => {
+                    self.check_depth()?;
+                    let is_empty = loop {
+                        if let InTag::End { is_empty } = self.scanner.in_tag()? {
+                            break is_empty;
+                        }
+                    };
+                    self.skipped.extend((!is_empty).then_some(tag));
+                }
+                (Token::End, Some(tag)) => {
+                    self.scanner.end_tag(tag)?;
+                    self.skipped.pop();
+                }
+                (Token::Text(_), _) => {}
+                _ => return Err(self.scanner.malformed("this tag is out of place")),
+            }
+            if self.skipped.is_empty() {
+                return Ok(());
+            }
+            token = self.scanner.token(false)?;
+        }
+    }
+
+    #[inline(always)]
+    fn check_depth(&self) -> Result<(), ReadError> {
+        if self.open.len() + self.skipped.len() < bounds::XML_DEPTH {
+            return Ok(());
+        }
+        Err(self.beyond(bounds::XML_DEPTH, "levels of nested elements"))
+    }
+
+    #[cold]
+    fn beyond(&self, limit: usize, what: &str) -> ReadError {
+        let message = format!("the file goes beyond the limit of {limit} {what}");
+        self.error(narrow(self.scanner.at), message)
+    }
+
+    fn start(&mut self, tag: &'t str) -> Result<usize, ReadError> {
+        self.check_depth()?;
+        let (entry, scope) = (self.entries.len(), self.namespaces.scope());
+        self.push(tag, Span::default(), true)?;
+        self.is_empty = loop {
+            match self.scanner.in_tag()? {
+                InTag::Attribute(key, value) => self.attribute(key, value)?,
+                InTag::End { is_empty } => break is_empty,
+            }
+        };
+        self.check_distinct(entry + 1)?;
+        for number in 0..self.doctype.presets.len() {
+            let preset = self.doctype.presets[number];
+            let is_given = |other: &Entry<'_>| other.name == preset.attribute;
+            if preset.element == tag && !self.entries[entry + 1..].iter().any(is_given) {
+                self.push(preset.attribute, self.preset_texts[number], false)?;
+            }
+        }
+        let is_usual = !std::mem::take(&mut self.scanner.saw_prefix)
+            && self.open.len() >= 2
+            && self.doctype.presets.is_empty()
+            && self.entries[entry + 1..]
+                .iter()
+                .all(|entry| entry.name != "xmlns");
+        if is_usual {
+            self.entries[entry].is_foreign = self.namespaces.default_is_foreign;
+        } else {
+            self.resolve(entry)?;
+        }
+        self.entries[entry].end = narrow(self.entries.len());
+        self.open.push(Open {
+            tag,
+            entry,
+            scope,
+            text: Cow::Borrowed(""),
         });
-    }
-
-    fn open(&mut self, tag: &BytesStart<'_>, offset: usize) -> quick_xml::Result<usize> {
-        let entry = self.entries.len();
-        self.push(tag.local_name().as_ref(), "", offset, true);
-        for attribute in tag.attributes().take(bounds::ITEMS) {
-            let attribute = attribute?;
-            self.push(
-                // `xsi:type` is a type; `xmlns:type` is not.
-                attribute
-                    .key
-                    .as_ref()
-                    .strip_prefix("xsi:")
-                    .or(attribute.key.as_ref().strip_prefix("xmi:"))
-                    .unwrap_or(attribute.key.as_ref()),
-                &attribute.normalized_value(XmlVersion::Implicit1_0)?,
-                offset,
-                false,
-            );
-        }
         Ok(entry)
     }
 
-    pub fn root(&self) -> Node<'_> {
-        Node {
-            document: self,
-            index: 0,
-        }
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Node<'d> {
-    document: &'d Document<'d>,
-    index: usize,
-}
-
-impl<'d> Node<'d> {
-    fn entry(self) -> &'d Entry {
-        &self.document.entries[self.index]
-    }
-
-    fn string(self, range: &Range<u32>) -> &'d str {
-        &self.document.strings[range.start as usize..range.end as usize]
-    }
-
-    pub fn name(self) -> &'d str {
-        self.string(&self.entry().name)
-    }
-
-    pub fn is(self, name: &str) -> bool {
-        self.name().eq_ignore_ascii_case(name)
-    }
-
-    pub fn is_any(self, names: &[&str]) -> bool {
-        names.iter().any(|name| self.is(name))
-    }
-
-    pub fn is_element(self) -> bool {
-        self.entry().is_element
-    }
-
-    pub fn descendants(self) -> impl Iterator<Item = Self> {
-        (self.index + 1..self.entry().end as usize).map(move |index| Self { index, ..self })
-    }
-
-    pub fn children(self) -> impl Iterator<Item = Self> {
-        let inside = move |index: usize| {
-            (index < self.entry().end as usize).then_some(Self { index, ..self })
+    #[inline(always)]
+    fn attribute(&mut self, key: &'t str, value: &'t str) -> Result<(), ReadError> {
+        let text = match self.verbatim(value) {
+            Some(span) => span,
+            None => self.store(&self.scanner.unescape(value)?),
         };
-        std::iter::successors(inside(self.index + 1), move |child| {
-            inside(child.entry().end as usize)
+        self.push(key, text, false)
+    }
+
+    #[inline(always)]
+    fn push(&mut self, name: &'t str, text: Span, is_element: bool) -> Result<(), ReadError> {
+        let offset = narrow(self.scanner.offset(name) - usize::from(is_element));
+        if self.entries.len() == bounds::ITEMS {
+            return Err(self.beyond(bounds::ITEMS, "elements and attributes"));
+        }
+        self.entries.push(Entry {
+            name,
+            text,
+            end: narrow(self.entries.len() + 1),
+            offset,
+            is_element,
+            is_foreign: false,
+        });
+        Ok(())
+    }
+
+    fn check_distinct(&self, first: usize) -> Result<(), ReadError> {
+        let attributes = &self.entries[first..];
+        let repeated = if attributes.len() < 16 {
+            let repeats = |&n: &usize| {
+                attributes[..n]
+                    .iter()
+                    .any(|a| a.name.bytes().eq(attributes[n].name.bytes()))
+            };
+            (1..attributes.len()).find(repeats)
+        } else {
+            let mut seen = FxHashSet::default();
+            attributes.iter().position(|entry| !seen.insert(entry.name))
+        };
+        repeated.map_or(Ok(()), |number| {
+            let Entry { name, offset, .. } = attributes[number];
+            let message = format!("malformed XML: the attribute {} is repeated", clip(name));
+            Err(self.error(offset, message))
         })
     }
 
-    pub fn elements(self) -> impl Iterator<Item = Self> {
-        self.children().filter(|child| child.is_element())
-    }
-
-    pub fn child(self, name: &str) -> Option<Self> {
-        self.children().find(|child| child.is(name))
-    }
-
-    /// What it says, in `<text>`, in `<value>`, or by itself.
-    pub fn value(self) -> &'d str {
-        let holders = self
-            .children()
-            .filter(|child| child.is_any(&["text", "value"]))
-            .chain([self]);
-        holders
-            .map(|holder| self.string(&holder.entry().text))
-            .find(|text| !text.is_empty())
-            .unwrap_or("")
-    }
-
-    pub fn describe(self) -> String {
-        let name = crate::format::error::shorten(self.name());
-        match (self.child("id"), self.child("source"), self.child("target")) {
-            (Some(id), ..) => format!("<{name}> {}", clip(id.value())),
-            (_, Some(source), Some(target)) => format!(
-                "<{name}> from {} to {}",
-                clip(source.value()),
-                clip(target.value())
-            ),
-            _ => format!("<{name}>"),
+    /// Takes the declarations of namespaces out of a start tag, and the prefixes off its names.
+    #[cold]
+    fn resolve(&mut self, element: usize) -> Result<(), ReadError> {
+        let mut others = Vec::new();
+        for entry in self.entries.split_off(element + 1) {
+            match split(entry.name) {
+                (prefix @ "", "xmlns") | ("xmlns", prefix) => {
+                    let namespace = self.text(entry.text).to_owned();
+                    self.namespaces.bind(prefix, &namespace)?;
+                }
+                ("xml", _) => {}
+                _ => others.push(entry),
+            }
         }
+        let (tag, depth) = (self.entries[element].name, self.open.len());
+        if depth == 0 || depth == 1 && split(tag).1 == "net" {
+            self.namespaces.adopt(tag, depth == 0);
+        }
+        for mut entry in others {
+            (entry.name, entry.is_foreign) = self.namespaces.attribute(entry.name);
+            entry.end = narrow(self.entries.len() + 1);
+            self.entries.push(entry);
+        }
+        let entry = &mut self.entries[element];
+        (entry.name, entry.is_foreign) = self.namespaces.element(entry.name);
+        Ok(())
     }
 
-    pub fn error(self, message: impl Into<String>) -> ReadError {
-        ReadError::new(message).at(self.document.source, self.entry().offset as usize)
+    #[inline(always)]
+    fn close(&mut self) {
+        let Some(open) = self.open.pop() else { return };
+        self.entries[open.entry].text = match &open.text {
+            Cow::Borrowed("") => Span::default(),
+            Cow::Borrowed(text) => self.verbatim(text).unwrap_or_else(|| self.store(text)),
+            Cow::Owned(text) => self.store(text),
+        };
+        self.entries[open.entry].end = narrow(self.entries.len());
+        self.namespaces.restore(open.scope);
+    }
+
+    /// The span of a slice of the source, if it plainly needs no decoding.
+    #[inline(always)]
+    fn verbatim(&self, text: &'t str) -> Option<Span> {
+        let start = self.scanner.offset(text);
+        self.scanner.is_plain(text).then(|| Span {
+            start: narrow(start),
+            end: narrow(start + text.len()),
+        })
+    }
+
+    /// Stores `text` trimmed, with each run of white space as one space.
+    fn store(&mut self, text: &str) -> Span {
+        let start = self.decoded.len();
+        for word in text.split_whitespace() {
+            if self.decoded.len() > start {
+                self.decoded.push(' ');
+            }
+            self.decoded.push_str(word);
+        }
+        Span {
+            start: narrow(self.scanner.source.len() + start),
+            end: narrow(self.scanner.source.len() + self.decoded.len()),
+        }
     }
 }

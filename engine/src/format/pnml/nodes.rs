@@ -1,0 +1,175 @@
+//! The ids of places, transitions and references, and the arcs that join them.
+
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use hashbrown::hash_table::Entry;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::arc::Kind;
+use super::xml::{Document, Node, Span};
+use crate::algebra::term::narrow;
+use crate::format::{ReadError, clip};
+
+#[derive(Clone, Copy)]
+pub(super) enum Target {
+    Place(u32),
+    Transition(u32),
+    Reference(u32),
+}
+
+/// An arc as it is written. Its ends may come later in the file.
+pub(super) struct Arc {
+    pub id: Span,
+    pub ends: [Span; 2],
+    pub offset: u32,
+    pub kind: Kind,
+    pub inscription: u32,
+}
+
+impl Arc {
+    pub fn error(&self, document: &Document<'_>, problem: &str) -> ReadError {
+        let [source, target] = self.ends.map(|end| clip(document.text(end)));
+        let arc = match document.text(self.id) {
+            "" => format!("<arc> from {source} to {target}"),
+            id => format!("<arc> {}", clip(id)),
+        };
+        document.error(self.offset, format!("{arc} {problem}"))
+    }
+}
+
+/// What an arc joins.
+#[derive(Clone, Copy)]
+pub(super) struct Joint {
+    pub place: u32,
+    pub transition: u32,
+    pub takes: bool,
+    pub puts: bool,
+}
+
+struct Slot {
+    start: u32,
+    end: u32,
+    target: Target,
+}
+
+#[derive(Default)]
+pub(super) struct Nodes {
+    /// The ids, close together so that a look-up stays in the cache.
+    ids: Vec<u8>,
+    table: HashTable<Slot>,
+    /// The elements of the references, which the document keeps, with what they lead to.
+    references: Vec<(usize, Option<Target>)>,
+}
+
+impl Nodes {
+    pub fn insert(&mut self, node: Node<'_>, id: &str, target: Target) -> Result<(), ReadError> {
+        let key = |slot: &Slot| &self.ids[slot.start as usize..slot.end as usize];
+        let Entry::Vacant(vacant) = self.table.entry(
+            FxBuildHasher.hash_one(id.as_bytes()),
+            |slot| key(slot) == id.as_bytes(),
+            |slot| FxBuildHasher.hash_one(key(slot)),
+        ) else {
+            return Err(node
+                .error(format!("the id {} is used twice", clip(id)))
+                .help("give each node an id of its own"));
+        };
+        let start = narrow(self.ids.len());
+        self.ids.extend(id.as_bytes());
+        let end = narrow(self.ids.len());
+        vacant.insert(Slot { start, end, target });
+        Ok(())
+    }
+
+    pub fn insert_reference(&mut self, node: Node<'_>, id: &str) -> Result<(), ReadError> {
+        self.references.push((node.index, None));
+        let number = narrow(self.references.len() - 1);
+        self.insert(node, id, Target::Reference(number))
+    }
+
+    #[inline(always)]
+    fn get(&self, id: &str) -> Option<Target> {
+        let slot = (self.table).find(FxBuildHasher.hash_one(id.as_bytes()), |slot| {
+            self.ids[slot.start as usize..slot.end as usize] == *id.as_bytes()
+        });
+        slot.map(|slot| slot.target)
+    }
+
+    /// The place and the transition of an arc.
+    #[inline]
+    pub fn join(&mut self, document: &Document<'_>, arc: &Arc) -> Result<Joint, ReadError> {
+        let mut end = |span| match self.get(document.text(span)) {
+            None => Err(arc.error(document, &missing(document.text(span)))),
+            Some(Target::Reference(number)) => self.follow(document, number),
+            Some(target) => Ok(target),
+        };
+        let (place, transition, is_input) = match (end(arc.ends[0])?, end(arc.ends[1])?) {
+            (Target::Place(p), Target::Transition(t)) if arc.kind != Kind::Output => (p, t, true),
+            (Target::Transition(t), Target::Place(p)) if arc.kind != Kind::Input => (p, t, false),
+            _ => {
+                return Err(arc.error(document, "joins the wrong kinds of node").help(
+                    "an input arc goes from a place to a transition, and an output arc back",
+                ));
+            }
+        };
+        Ok(Joint {
+            place,
+            transition,
+            takes: is_input || arc.kind == Kind::Read,
+            puts: !is_input || arc.kind == Kind::Read,
+        })
+    }
+
+    /// The place or transition at the end of a chain of references.
+    fn follow(&mut self, document: &Document<'_>, first: u32) -> Result<Target, ReadError> {
+        let (mut target, mut chain) = (Target::Reference(first), Vec::new());
+        while let Target::Reference(number) = target {
+            let (index, known) = self.references[number as usize];
+            let node = document.node(index);
+            let fail = |problem: &str| node.error(format!("{} {problem}", node.describe()));
+            if chain.len() > self.references.len() {
+                return Err(fail("is on a cycle of references"));
+            }
+            chain.push(number as usize);
+            let id = node.required("ref")?.text();
+            target = (known.or_else(|| self.get(id))).ok_or_else(|| fail(&missing(id)))?;
+        }
+        for number in chain {
+            self.references[number].1 = Some(target);
+        }
+        Ok(target)
+    }
+}
+
+fn missing(id: &str) -> String {
+    format!("names the node {}, which does not exist", clip(id))
+}
+
+/// Parallel arcs add up, unless they have a second reading.
+pub(super) fn check_parallel(
+    document: &Document<'_>,
+    arcs: &[Arc],
+    joints: &[Joint],
+) -> Result<(), ReadError> {
+    let (mut named, mut taking) = (FxHashSet::default(), FxHashMap::default());
+    for (arc, joint) in arcs.iter().zip(joints) {
+        let (id, ends) = (document.text(arc.id), (joint.place, joint.transition));
+        if !id.is_empty() && !named.insert((id, ends, joint.takes)) {
+            return Err(arc
+                .error(document, "is there again: the id is used twice")
+                .help("remove one, or give each arc an id of its own so that they add up"));
+        }
+        if joint.takes
+            && let Some(other) = taking.insert(ends, arc.kind)
+            && (other == Kind::Read || arc.kind == Kind::Read)
+        {
+            return Err(arc
+                .error(
+                    document,
+                    "and another input arc, one of them a read arc, join the same nodes",
+                )
+                .help("tools disagree on whether both may use one token; say it with plain arcs"));
+        }
+    }
+    Ok(())
+}
