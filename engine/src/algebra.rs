@@ -1,9 +1,14 @@
-//! Numbers, groups, terms and what is computed on them, with no knowledge of nets.
+//! Numbers, groups, sorts, terms and what is computed on them, with no knowledge of nets.
 
+pub(crate) mod cases;
 pub(crate) mod group;
 pub(crate) mod index;
 pub(crate) mod number;
 pub(crate) mod polynomial;
+pub(crate) mod representatives;
+pub(crate) mod sizes;
+pub(crate) mod sort;
+pub(crate) mod sum;
 pub(crate) mod term;
 pub(crate) mod unify;
 pub(crate) mod workspace;

@@ -2,12 +2,14 @@
 
 mod apn;
 mod decode;
+mod difference;
 mod dot;
 mod error;
 mod group;
 mod notation;
 mod pnml;
 mod smtlib;
+mod spelling;
 
 pub use apn::quoted;
 pub use decode::{decode, read_bounded};

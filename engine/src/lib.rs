@@ -53,6 +53,8 @@ pub use algebra::group::Group;
 pub use format::{decode, quoted, read_bounded};
 pub use invariants::{Invariant, Invariants};
 pub use model::{Equation, Model, Step, Term, Tokens, Transition};
+#[doc(hidden)]
+pub use model::{SortShape, TermShape};
 pub use num_bigint::BigInt;
 pub use options::{Limit, Options, Tuning};
 pub use reachability::{Exploration, Run};

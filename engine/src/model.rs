@@ -1,16 +1,22 @@
 //! An algebraic Petri net with its equations.
 
+mod difference;
 mod equation;
+mod labels;
 pub(crate) mod marking;
 mod patterns;
+mod structure;
 mod view;
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
+use crate::algebra::sort::SortId;
 pub use equation::Equation;
-pub(crate) use equation::{EquationData, Weight};
+pub(crate) use equation::{EquationData, Relation, Weight};
+pub(crate) use labels::Labelling;
 pub(crate) use patterns::Patterns;
+pub use structure::{SortShape, TermShape};
 pub use view::{Step, Term, Tokens, Transition};
 
 use crate::algebra::term::{Head, TermId, Terms, narrow};
@@ -23,19 +29,46 @@ pub(crate) type Names = IndexSet<Box<str>, FxBuildHasher>;
 pub(crate) struct TransitionData {
     pub name: Box<str>,
     pub variables: Vec<Box<str>>,
+    /// The sort of each variable.
+    pub sorts: Vec<SortId>,
+    /// A second name for each variable, or none at all. They are distinct.
+    pub labels: Vec<Box<str>>,
+    /// As it was written, so not in normal form.
+    pub guard: Option<TermId>,
     pub takes: Vec<Monomial>,
     pub puts: Vec<Monomial>,
+}
+
+impl TransitionData {
+    pub fn arcs(&self) -> impl Iterator<Item = &Monomial> {
+        self.takes.iter().chain(&self.puts)
+    }
+
+    /// The guard in normal form, with each variable replaced as `mode` says.
+    pub fn guard_in(&self, terms: &mut Terms, mode: &[TermId]) -> TermId {
+        match self.guard {
+            Some(guard) => terms.substitute(guard, |variable| mode[variable as usize]),
+            None => terms.truth(true),
+        }
+    }
+
+    /// Whether the guard holds in a ground mode.
+    pub fn allows(&self, terms: &mut Terms, mode: &[TermId]) -> bool {
+        let guard = self.guard_in(terms, mode);
+        terms.as_truth(guard) == Some(true)
+    }
 }
 
 /// A net, its initial marking and its equations. `Display` writes `.apn` text.
 #[derive(Clone, Debug)]
 pub struct Model {
     pub(crate) terms: Terms,
-    /// Each symbol with its arity.
+    /// Each symbol of a free sort with its arity.
     pub(crate) signature: IndexMap<Box<str>, usize, FxBuildHasher>,
     pub(crate) places: Names,
-    /// Second names from PNML, each with all the places that carry it.
-    pub(crate) labels: IndexMap<Box<str>, Vec<PlaceId>, FxBuildHasher>,
+    /// The sort of each place. It is empty in a model that declares no sorts.
+    pub(crate) place_sorts: Vec<SortId>,
+    pub(crate) labels: Labelling,
     pub(crate) transitions: Vec<TransitionData>,
     pub(crate) initial: Vec<Monomial>,
     pub(crate) equations: Vec<EquationData>,
@@ -48,7 +81,8 @@ impl Model {
             terms: Terms::default(),
             signature: IndexMap::default(),
             places: Names::default(),
-            labels: IndexMap::default(),
+            place_sorts: Vec::new(),
+            labels: Labelling::default(),
             transitions: Vec::new(),
             initial: Vec::new(),
             equations: Vec::new(),
@@ -56,7 +90,7 @@ impl Model {
         }
     }
 
-    /// The symbols with their arities.
+    /// The symbols with their arities. In a model with sorts, these are the free constructors.
     pub fn signature(&self) -> impl ExactSizeIterator<Item = (&str, usize)> {
         self.signature.iter().map(|(name, &arity)| (&**name, arity))
     }
@@ -93,15 +127,77 @@ impl Model {
     /// Gives a net without a signature its one constant, named unlike any place.
     pub(crate) fn declare_dot(&mut self) {
         let mut name = String::from("dot");
-        while self.places.contains(name.as_str()) || self.labels.contains_key(name.as_str()) {
+        while self.places.contains(name.as_str()) || !self.labels.places.holders(&name).is_empty() {
             name.push('\'');
         }
         self.signature.insert(name.into(), 0);
+        self.close_signature();
+    }
+
+    /// Makes the signature the one sort of a model that declares none.
+    pub(crate) fn close_signature(&mut self) {
+        self.terms
+            .sorts_mut()
+            .add_signature(self.signature.values().copied());
+    }
+
+    /// The sorts that are declared `any` and have not been given a size.
+    pub fn open_sorts(&self) -> impl Iterator<Item = &str> {
+        self.terms
+            .open_sorts()
+            .filter_map(|sort| self.terms.sorts().name(sort))
+    }
+
+    pub(crate) fn is_sorted(&self) -> bool {
+        !self.place_sorts.is_empty()
+    }
+
+    pub(crate) fn place_sort(&self, place: PlaceId) -> SortId {
+        self.place_sorts
+            .get(place)
+            .copied()
+            .unwrap_or(SortId::TOKEN)
+    }
+
+    /// Whether the tokens or values of a sort are counted by bare numbers.
+    pub(crate) fn is_plain(&self, sort: SortId) -> bool {
+        sort == SortId::PLAIN || self.has_one_token()
+    }
+
+    /// The sort of the value of a count.
+    pub(crate) fn plain_sort(&self) -> SortId {
+        if self.has_one_token() {
+            SortId::TOKEN
+        } else {
+            SortId::PLAIN
+        }
+    }
+
+    /// The terms of all arcs, guards and initial tokens.
+    pub(crate) fn net_terms(&self) -> impl Iterator<Item = TermId> {
+        let arcs = self.transitions.iter().flat_map(TransitionData::arcs);
+        let guards = self
+            .transitions
+            .iter()
+            .filter_map(|transition| transition.guard);
+        arcs.chain(&self.initial)
+            .map(|monomial| monomial.term)
+            .chain(guards)
+    }
+
+    /// A place's label if that names it, and else its name.
+    pub(crate) fn place_label(&self, place: PlaceId) -> &str {
+        let label = self
+            .labels
+            .places
+            .unique(place)
+            .filter(|label| !self.places.contains(*label));
+        label.unwrap_or(&self.places[place])
     }
 
     /// Whether there is only one ground term, as in a place/transition net.
     pub(crate) fn has_one_token(&self) -> bool {
-        self.signature.len() == 1
+        self.signature.len() == 1 && !self.is_sorted()
     }
 
     /// Whether there are only finitely many ground terms.

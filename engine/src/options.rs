@@ -24,6 +24,8 @@ pub enum Limit {
     Memory,
     /// A variable on output arcs alone has infinitely many values, and only some were tried.
     Values,
+    /// Neither a proof nor a counterexample was found, and the procedure has nothing more to try.
+    Incomplete,
 }
 
 impl fmt::Display for Limit {
@@ -34,6 +36,7 @@ impl fmt::Display for Limit {
             Self::Markings => "max-markings",
             Self::Memory => "memory",
             Self::Values => "free-variable",
+            Self::Incomplete => "incomplete",
         })
     }
 }

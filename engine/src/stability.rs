@@ -72,6 +72,8 @@ pub enum Reason {
     Search,
     /// No marking satisfies the equation.
     Unsatisfiable,
+    /// It is an inequality, and no step moves the left-hand side towards breaking it.
+    SubInvariant,
 }
 
 impl fmt::Display for Reason {
@@ -80,6 +82,7 @@ impl fmt::Display for Reason {
             Self::PlaceInvariant => "place-invariant",
             Self::Search => "search",
             Self::Unsatisfiable => "unsatisfiable",
+            Self::SubInvariant => "sub-invariant",
         })
     }
 }

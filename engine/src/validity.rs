@@ -3,6 +3,7 @@
 use std::fmt;
 use std::time::Instant;
 
+use crate::algebra::workspace::Workspace;
 use crate::error::Error;
 use crate::model::Equation;
 use crate::options::{Limit, Options};
@@ -43,9 +44,16 @@ pub enum Validity<'m> {
 impl<'m> Equation<'m> {
     /// Tries to settle whether this equation holds in every reachable marking.
     pub fn validity(self, options: &Options) -> Result<Validity<'m>, Error> {
-        let (started, mut terms) = (Instant::now(), self.model.terms.clone());
-        if !self.data.holds(&mut terms, &self.model.initial) {
-            return Run::replayed(self, terms, Vec::new(), true).map(Validity::Violated);
+        let (started, mut space) = (
+            Instant::now(),
+            Workspace::new(&self.model.terms, &Options::new()),
+        );
+        if self
+            .data
+            .violation(&mut space, &self.model.initial)
+            .is_ok_and(|value| value.is_some())
+        {
+            return Run::replayed(&mut space, self, Vec::new(), true).map(Validity::Violated);
         }
         // Either the decision or the search can be the hard one, so neither may starve the other.
         let share_of_time = |divisor: u32| {
@@ -75,7 +83,8 @@ impl<'m> Equation<'m> {
         let found = breadth_first(self.model, Some(self.data), &share);
         Ok(match (found.violation, found.exploration.limit()) {
             (Some(steps), limit) => {
-                Validity::Violated(Run::replayed(self, found.terms, steps, limit.is_none())?)
+                space.terms = found.terms;
+                Validity::Violated(Run::replayed(&mut space, self, steps, limit.is_none())?)
             }
             (None, None) => Validity::Valid(Proof::Exhausted),
             _ if first_try.is_none() && is_stable(share_of_time(1))? == Some(true) => {

@@ -89,6 +89,12 @@ impl Group {
         }
     }
 
+    pub(crate) fn multiple(&self, times: &BigInt, element: &Element) -> Element {
+        let mut multiple = self.zero();
+        self.add_multiple(&mut multiple, times, &element.0);
+        multiple
+    }
+
     /// The components in the factors Z.
     pub(crate) fn free_part<'a>(
         &'a self,

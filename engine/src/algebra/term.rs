@@ -2,6 +2,9 @@
 
 #[cfg(test)]
 mod arbitrary;
+mod bound;
+mod normal;
+mod values;
 mod walk;
 
 use std::hash::BuildHasher;
@@ -10,7 +13,9 @@ use std::sync::Arc;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
+pub(crate) use self::values::Size;
 pub(crate) use self::walk::Visit;
+use super::sort::{SortId, Sorts};
 
 /// Two ids of one arena are equal exactly when their terms are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -35,6 +40,29 @@ pub(crate) fn narrow(index: usize) -> u32 {
 pub(crate) enum Head {
     Symbol(u32),
     Variable(u32),
+    /// The element at this position of an ordered sort.
+    Element(SortId, u32),
+    Tuple,
+    /// `next`, this many times.
+    Shift(SortId, i32),
+    /// The component with this number, from 0.
+    Component(u32),
+    /// A bound variable. In a model it is `all`, and those of a term are numbered from the left.
+    Each(SortId, u32),
+    Equal,
+    Less,
+    Not,
+    /// Without arguments, true.
+    And,
+    /// Without arguments, false.
+    Or,
+}
+
+impl Head {
+    /// Whether values are built from it.
+    pub fn is_constructor(self) -> bool {
+        matches!(self, Self::Symbol(_) | Self::Element(..) | Self::Tuple)
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -112,9 +140,19 @@ pub(crate) fn widen(hash: u32) -> u64 {
 pub(crate) struct Terms {
     shared: Arc<Layer>,
     own: Layer,
+    sorts: Arc<Sorts>,
+    sizes: Vec<(SortId, Size)>,
 }
 
 impl Terms {
+    pub fn sorts(&self) -> &Sorts {
+        &self.sorts
+    }
+
+    pub fn sorts_mut(&mut self) -> &mut Sorts {
+        Arc::make_mut(&mut self.sorts)
+    }
+
     /// Only for an arena that is new or thawed.
     pub fn freeze(&mut self) {
         debug_assert!(self.shared.nodes.is_empty());
@@ -164,6 +202,7 @@ impl Terms {
         layer.arguments(node)
     }
 
+    /// Whether it is a value: built from constructors alone.
     pub fn is_ground(&self, term: TermId) -> bool {
         self.node(term).1.ground
     }
@@ -187,8 +226,7 @@ impl Terms {
         if let Some(index) = self.own.find(child, head, arguments) {
             return TermId::from_index(offset + index);
         }
-        let ground =
-            matches!(head, Head::Symbol(_)) && arguments.iter().all(|&a| self.is_ground(a));
+        let ground = head.is_constructor() && arguments.iter().all(|&a| self.is_ground(a));
         let own = &mut self.own;
         let (index, start) = (own.nodes.len(), narrow(own.arguments.len()));
         own.arguments.extend_from_slice(arguments);

@@ -13,6 +13,15 @@ pub(crate) struct Workspace {
 }
 
 impl Workspace {
+    /// Moves the terms to a workspace without limits.
+    pub fn unlimited(&mut self) -> Self {
+        Self::new(&Terms::default(), &Options::new()).with_terms(std::mem::take(&mut self.terms))
+    }
+
+    fn with_terms(self, terms: Terms) -> Self {
+        Self { terms, ..self }
+    }
+
     pub fn new(terms: &Terms, options: &Options) -> Self {
         Self {
             terms: terms.clone(),

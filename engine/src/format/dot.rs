@@ -32,17 +32,13 @@ impl Model {
             let plain = Notation::plain();
             let initial: FxHashMap<&str, String> =
                 self.multisets(self.initial(), &plain).into_iter().collect();
-            let labelled = self
-                .labels
-                .iter()
-                .flat_map(|(label, places)| places.iter().map(move |&place| (place, &**label)));
-            let labels: FxHashMap<usize, &str> = labelled.collect();
             writeln!(f, "digraph net {{\n  rankdir=LR;")?;
             for (number, place) in self.places().enumerate() {
-                let label = labels
-                    .get(&number)
-                    .filter(|label| **label != place)
-                    .copied();
+                let label = self
+                    .labels
+                    .places
+                    .of(number)
+                    .filter(|label| *label != place);
                 let lines = [Some(place), label, initial.get(place).map(String::as_str)];
                 let lines: Vec<String> = lines.into_iter().flatten().map(escaped).collect();
                 writeln!(

@@ -15,50 +15,54 @@ const LARGEST_IN_FULL: u64 = 5_000;
 /// A smaller subterm reads better than its name.
 const SMALLEST_NAMED: u64 = 6;
 
-/// How a language writes an application.
-pub(crate) struct Punctuation {
-    pub before_symbol: &'static str,
-    pub after_symbol: &'static str,
+/// How one subterm is written: its arguments, which may be none, with text around and between.
+pub(crate) struct Spelling<'a> {
+    pub before: Cow<'a, str>,
+    pub arguments: &'a [TermId],
     pub between: &'static str,
+    pub after: Cow<'a, str>,
 }
 
-const APN: Punctuation = Punctuation {
-    before_symbol: "",
-    after_symbol: "(",
-    between: ", ",
-};
-
-/// Appends `root`. `name` gives a subterm's text, and whether its arguments follow.
-pub(crate) fn write_term<'a>(
-    out: &mut String,
-    terms: &Terms,
-    root: TermId,
-    punctuation: &Punctuation,
-    name: impl Fn(TermId) -> (Cow<'a, str>, bool),
-) {
-    let mut open: Vec<&[TermId]> = Vec::new();
-    let mut term = root;
-    loop {
-        let (name, expand) = name(term);
-        if let (true, [first, rest @ ..]) = (expand, terms.arguments(term)) {
-            out.extend([punctuation.before_symbol, &name, punctuation.after_symbol]);
-            open.push(rest);
-            term = *first;
-            continue;
-        }
-        out.push_str(&name);
-        term = loop {
-            match open.pop() {
-                None => return,
-                Some([]) => out.push(')'),
-                Some([next, rest @ ..]) => {
-                    out.push_str(punctuation.between);
-                    open.push(rest);
-                    break *next;
-                }
-            }
-        };
+impl<'a> Spelling<'a> {
+    pub fn word(word: impl Into<Cow<'a, str>>) -> Self {
+        Self::around(word, &[], "", "")
     }
+
+    pub fn around(
+        before: impl Into<Cow<'a, str>>,
+        arguments: &'a [TermId],
+        between: &'static str,
+        after: impl Into<Cow<'a, str>>,
+    ) -> Self {
+        Self {
+            before: before.into(),
+            arguments,
+            between,
+            after: after.into(),
+        }
+    }
+}
+
+pub(crate) fn write_term<'a>(root: TermId, spell: impl Fn(TermId) -> Spelling<'a>) -> String {
+    let mut out = String::new();
+    let mut open: Vec<(Spelling<'a>, usize)> = vec![(spell(root), 0)];
+    while let Some((spelling, written)) = open.last_mut() {
+        let next = spelling.arguments.get(*written).copied();
+        if *written == 0 {
+            out.push_str(&spelling.before);
+        } else if next.is_some() {
+            out.push_str(spelling.between);
+        }
+        *written += 1;
+        match next {
+            Some(argument) => open.push((spell(argument), 0)),
+            None => {
+                out.push_str(&spelling.after);
+                open.pop();
+            }
+        }
+    }
+    out
 }
 
 /// Writes the terms of one witness or run in the model's syntax. If one of them
@@ -66,12 +70,26 @@ pub(crate) fn write_term<'a>(
 #[derive(Debug)]
 pub struct Notation<'a> {
     named: IndexMap<TermId, Term<'a>, FxBuildHasher>,
+    /// Whether labels from an editor take the place of names.
+    pub(super) labelled: bool,
+    /// Whether `all` and numbers say which sort they are of.
+    pub(super) with_sorts: bool,
 }
 
 impl<'a> Notation<'a> {
     pub(crate) fn plain() -> Self {
         Self {
             named: IndexMap::default(),
+            labelled: false,
+            with_sorts: false,
+        }
+    }
+
+    /// For a person, who knows the parts of a net by their labels.
+    pub(crate) fn labelled(self) -> Self {
+        Self {
+            labelled: true,
+            ..self
         }
     }
 
@@ -108,6 +126,7 @@ impl<'a> Notation<'a> {
             named: shared
                 .map(|id| (id, Term::new(model, terms, &[], id)))
                 .collect(),
+            ..Self::plain()
         }
     }
 
@@ -123,19 +142,15 @@ impl<'a> Notation<'a> {
     }
 
     fn spell(&self, term: Term<'_>, defining: Option<TermId>) -> String {
-        let mut out = String::new();
-        write_term(&mut out, term.terms, term.id, &APN, |id| {
-            match self.named.get_full(&id) {
-                // An id means nothing in the arena of another witness.
-                Some((number, _, named))
-                    if Some(id) != defining && std::ptr::eq(named.terms, term.terms) =>
-                {
-                    (format!("${}", number + 1).into(), false)
-                }
-                _ => (quoted(Term { id, ..term }.name()), true),
+        write_term(term.id, |id| match self.named.get_full(&id) {
+            // An id means nothing in the arena of another witness.
+            Some((number, _, named))
+                if Some(id) != defining && std::ptr::eq(named.terms, term.terms) =>
+            {
+                Spelling::word(format!("${}", number + 1))
             }
-        });
-        out
+            _ => self.spelling(Term { id, ..term }, id == term.id),
+        })
     }
 
     pub(crate) fn write_definitions(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -163,12 +178,30 @@ impl fmt::Debug for Term<'_> {
 }
 
 impl Step<'_> {
+    /// Each variable with its value, as in `X = c`.
+    pub(crate) fn bindings(self, notation: &Notation<'_>) -> impl Iterator<Item = String> {
+        self.mode().enumerate().map(move |(number, (name, value))| {
+            let label = self
+                .transition
+                .data
+                .labels
+                .get(number)
+                .filter(|_| notation.labelled);
+            format!(
+                "{} = {}",
+                quoted(label.map_or(name, |label| label)),
+                notation.show(value)
+            )
+        })
+    }
+
     pub(crate) fn show(self, notation: &Notation<'_>) -> String {
-        let name = quoted(self.transition.name());
-        let bindings: Vec<String> = self
-            .mode()
-            .map(|(variable, value)| format!("{} = {}", quoted(variable), notation.show(value)))
-            .collect();
+        let name = quoted(if notation.labelled {
+            self.transition.label()
+        } else {
+            self.transition.name()
+        });
+        let bindings: Vec<String> = self.bindings(notation).collect();
         if bindings.is_empty() {
             name.into_owned()
         } else {

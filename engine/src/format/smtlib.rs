@@ -11,7 +11,7 @@ use std::fmt;
 use num_bigint::BigInt;
 use num_traits::{Signed, Zero};
 
-use super::notation::{Punctuation, write_term};
+use super::notation::{Spelling, write_term};
 use crate::algebra::term::{Head, TermId, Terms};
 use crate::error::Error;
 use crate::model::Model;
@@ -94,19 +94,14 @@ fn comment(name: &str) -> impl fmt::Display {
 }
 
 fn term(terms: &Terms, root: TermId) -> String {
-    let mut out = String::new();
-    let punctuation = Punctuation {
-        before_symbol: "(",
-        after_symbol: " ",
-        between: " ",
-    };
-    write_term(&mut out, terms, root, &punctuation, |id| {
-        match terms.head(id) {
-            Head::Symbol(number) => (format!("s{number}").into(), true),
-            Head::Variable(number) => (format!("x{number}").into(), true),
+    write_term(root, |id| match (terms.head(id), terms.arguments(id)) {
+        (Head::Variable(number), _) => Spelling::word(format!("x{number}")),
+        (Head::Symbol(number), []) => Spelling::word(format!("s{number}")),
+        (Head::Symbol(number), arguments) => {
+            Spelling::around(format!("(s{number} "), arguments, " ", ")")
         }
-    });
-    out
+        _ => unreachable!("other models are refused"),
+    })
 }
 
 fn integer(value: &BigInt) -> String {

@@ -1,53 +1,195 @@
-//! Linear equations over the places, and what they make of a marking.
+//! Linear equations and inequalities over the places, and what they make of a marking.
 
 use num_bigint::BigInt;
+use num_traits::Signed;
 
+use super::marking::{Monomial, instantiate};
 use super::{Model, PlaceId, Term, TransitionData};
 use crate::algebra::group::{Element, Group};
 use crate::algebra::polynomial::Polynomial;
+use crate::algebra::sort::SortId;
+use crate::algebra::sum::{Adder, Sum, Summand};
 use crate::algebra::term::{TermId, Terms};
-use crate::model::marking::Monomial;
+use crate::algebra::workspace::Workspace;
+use crate::options::Limit;
 
-/// The paper's γp and κp, for a place with γp ≠ 0. Variable 0 stands for the
-/// token. Where only one ground term exists, κp is that term.
-#[derive(Clone, Debug)]
+/// Added to the numbers of a weight's own bound variables, to keep them apart from a token's.
+const OWN: u32 = 1 << 30;
+
+/// Sends each token of a place that passes the filter to a multiple of some values. Variable 0
+/// stands for the token. These are the paper's γp ≠ 0 and κp.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Weight {
     pub place: PlaceId,
     pub coefficient: Element,
+    /// Where only one ground term exists, this is that term.
     pub term: TermId,
+    pub filter: Option<TermId>,
+}
+
+impl Weight {
+    /// The value of `token`, which is in normal form, and the condition for it to count.
+    pub fn of(&self, terms: &mut Terms, token: TermId) -> [TermId; 2] {
+        let mut bindings = vec![(terms.variable(0), token)];
+        for ((variable, sort), number) in terms.bound_variables([self.term]).into_iter().zip(OWN..)
+        {
+            bindings.push((variable, terms.each(sort, number)));
+        }
+        let mut roots = [self.term, self.filter.unwrap_or_else(|| terms.truth(true))];
+        terms.replace_all(&mut roots, &bindings);
+        roots
+    }
+
+    /// Adds the weight of `count` copies of `token`, which is in normal form.
+    pub fn add_to(
+        &self,
+        space: &mut Workspace,
+        adder: &mut Adder<'_>,
+        token: TermId,
+        count: &BigInt,
+    ) -> Result<(), Limit> {
+        let [value, condition] = self.of(&mut space.terms, token);
+        let coefficient = adder.group().multiple(count, &self.coefficient);
+        let bound = space.terms.bound_variables([token, value]);
+        adder.add(
+            space,
+            Summand {
+                value,
+                condition,
+                sizes: Vec::new(),
+                coefficient,
+            },
+            bound,
+        )
+    }
+}
+
+/// How the sides compare at each value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Relation {
+    Equal,
+    AtMost,
+    /// Written with `>=`, and stored with both sides negated. So it is `AtMost` but for printing.
+    Negated,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct EquationData {
     pub name: Box<str>,
     pub group: Group,
+    pub relation: Relation,
+    /// The sort of the values.
+    pub sort: SortId,
     /// Sorted by place.
     pub weights: Vec<Weight>,
     pub right: Polynomial,
+    /// Whether it is an equation in the paper's form: at most one weight on a place, no filter,
+    /// and nothing in its terms but constructors and the token.
+    pub simple: bool,
 }
 
 impl EquationData {
-    pub fn weight(&self, place: PlaceId) -> Option<&Weight> {
-        // Most equations weigh every place.
-        self.weights
-            .get(place)
-            .filter(|weight| weight.place == place)
-            .or_else(|| {
-                let position = self
-                    .weights
-                    .binary_search_by_key(&place, |w| w.place)
-                    .ok()?;
-                Some(&self.weights[position])
-            })
+    /// Collects like weights. On a place they keep their order.
+    pub fn new(
+        terms: &Terms,
+        name: &str,
+        group: Group,
+        relation: Relation,
+        sort: SortId,
+        mut weights: Vec<Weight>,
+        right: Polynomial,
+    ) -> Self {
+        weights.sort_by_key(|weight| weight.place);
+        let is_single = |weights: &[Weight]| {
+            weights
+                .windows(2)
+                .all(|pair| pair[0].place != pair[1].place)
+        };
+        if !is_single(&weights) {
+            let mut sums = indexmap::IndexMap::<_, Element, rustc_hash::FxBuildHasher>::default();
+            for Weight {
+                place,
+                coefficient,
+                term,
+                filter,
+            } in weights.drain(..)
+            {
+                let sum = sums
+                    .entry((place, term, filter))
+                    .or_insert_with(|| group.zero());
+                group.add_multiple(sum, &BigInt::ONE, &coefficient.0);
+            }
+            weights.extend(
+                sums.into_iter()
+                    .map(|((place, term, filter), coefficient)| Weight {
+                        place,
+                        coefficient,
+                        term,
+                        filter,
+                    }),
+            );
+        }
+        weights.retain(|weight| !weight.coefficient.is_zero());
+        let simple = relation == Relation::Equal
+            && is_single(&weights)
+            && weights
+                .iter()
+                .all(|weight| weight.filter.is_none() && terms.is_pattern(weight.term))
+            && right.terms().all(|value| terms.is_ground(value));
+        Self {
+            name: name.into(),
+            group,
+            relation,
+            sort,
+            weights,
+            right,
+            simple,
+        }
     }
 
-    /// The paper's k ⊙ (plus − minus).
-    pub fn weigh(&self, terms: &mut Terms, plus: &[Monomial], minus: &[Monomial]) -> Polynomial {
-        let signed = plus
+    pub fn is_inequality(&self) -> bool {
+        self.relation != Relation::Equal
+    }
+
+    /// Whether a left-hand side that exceeds the right-hand side by this much breaks it.
+    pub fn is_broken_by(&self, excess: &Element) -> bool {
+        if self.is_inequality() {
+            excess.0[0].is_positive()
+        } else {
+            !excess.is_zero()
+        }
+    }
+
+    pub fn weights_of(&self, place: PlaceId) -> &[Weight] {
+        let rest = &self.weights[self.weights.partition_point(|weight| weight.place < place)..];
+        &rest[..rest
             .iter()
-            .map(|m| (m, m.count.clone()))
-            .chain(minus.iter().map(|m| (m, -&m.count)));
-        let monomials = signed.filter_map(|(monomial, count)| {
+            .take_while(|weight| weight.place == place)
+            .count()]
+    }
+
+    /// The one weight of a place, if it has only one.
+    pub fn weight(&self, place: PlaceId) -> Option<&Weight> {
+        // Most equations weigh every place.
+        (self
+            .weights
+            .get(place)
+            .filter(|weight| weight.place == place))
+        .or_else(|| self.weights_of(place).first())
+    }
+
+    /// All its terms and conditions.
+    pub fn terms(&self) -> impl Iterator<Item = TermId> {
+        let left = self
+            .weights
+            .iter()
+            .flat_map(|weight| weight.filter.into_iter().chain([weight.term]));
+        left.chain(self.right.terms())
+    }
+
+    /// The paper's k ⊙ (plus − minus), for a simple equation and terms without `all`.
+    pub fn weigh(&self, terms: &mut Terms, plus: &[Monomial], minus: &[Monomial]) -> Polynomial {
+        let monomials = signed(plus, minus).filter_map(|(monomial, count)| {
             let weight = self.weight(monomial.place)?;
             Some((
                 terms.product(weight.term, monomial.term),
@@ -58,17 +200,73 @@ impl EquationData {
         Polynomial::sum(&self.group, monomials)
     }
 
-    /// What a step of `transition` adds to the left-hand side.
+    /// What a step of `transition` adds to the left-hand side, under the terms of [`weigh`](Self::weigh).
     pub fn effect(&self, terms: &mut Terms, transition: &TransitionData) -> Polynomial {
         self.weigh(terms, &transition.puts, &transition.takes)
     }
 
-    pub fn holds(&self, terms: &mut Terms, marking: &[Monomial]) -> bool {
-        self.weigh(terms, marking, &[]) == self.right
+    /// The left-hand side of `plus − minus`, whose terms are in normal form.
+    pub fn sum(
+        &self,
+        space: &mut Workspace,
+        plus: &[Monomial],
+        minus: &[Monomial],
+    ) -> Result<Sum, Limit> {
+        let mut adder = Adder::new(&self.group);
+        for (monomial, count) in signed(plus, minus) {
+            for weight in self.weights_of(monomial.place) {
+                weight.add_to(space, &mut adder, monomial.term, &count)?;
+            }
+        }
+        Ok(adder.finish())
+    }
+
+    /// What a step of `transition` in `mode` adds to the left-hand side.
+    pub fn effect_in(
+        &self,
+        space: &mut Workspace,
+        transition: &TransitionData,
+        mode: &[TermId],
+    ) -> Result<Sum, Limit> {
+        let [takes, puts] = [&transition.takes, &transition.puts]
+            .map(|arcs| instantiate(&mut space.terms, arcs, mode));
+        self.sum(space, &puts, &takes)
+    }
+
+    pub fn right_sum(&self, space: &mut Workspace) -> Result<Sum, Limit> {
+        Sum::of(space, &self.group, self.right.monomials().iter().cloned())
+    }
+
+    /// The left-hand side of a marking less the right-hand side.
+    pub fn excess(&self, space: &mut Workspace, marking: &[Monomial]) -> Result<Sum, Limit> {
+        let marking = instantiate(&mut space.terms, marking, &[]);
+        Ok(self
+            .sum(space, &marking, &[])?
+            .plus(&self.group, -1, &self.right_sum(space)?))
+    }
+
+    /// A value at which a marking breaks it. Where a size is only bounded below, one at which it may.
+    pub fn violation(
+        &self,
+        space: &mut Workspace,
+        marking: &[Monomial],
+    ) -> Result<Option<TermId>, Limit> {
+        let excess = self.excess(space, marking)?;
+        excess.find(space, &self.group, |excess| self.is_broken_by(excess))
     }
 }
 
-/// One equation of a [`Model`].
+fn signed<'a>(
+    plus: &'a [Monomial],
+    minus: &'a [Monomial],
+) -> impl Iterator<Item = (&'a Monomial, BigInt)> {
+    let plus = plus
+        .iter()
+        .map(|monomial| (monomial, monomial.count.clone()));
+    plus.chain(minus.iter().map(|monomial| (monomial, -&monomial.count)))
+}
+
+/// One equation or inequality of a [`Model`].
 #[derive(Clone, Copy, Debug)]
 pub struct Equation<'m> {
     pub(crate) model: &'m Model,
@@ -91,22 +289,42 @@ impl<'m> Equation<'m> {
         &self.data.group
     }
 
-    /// Each place with a non-zero coefficient, that coefficient, and its term.
-    /// In the term, a variable with the place's name stands for the token.
+    /// Whether it says that [`left`](Self::left) is at most [`right`](Self::right) at each value.
+    /// One that was written with `>=` has both sides negated.
+    pub fn is_inequality(self) -> bool {
+        self.data.is_inequality()
+    }
+
+    /// Each summand with its place, its non-zero coefficient and its term, by places. In the term,
+    /// a variable with the place's name stands for the token.
     pub fn left(self) -> impl Iterator<Item = (&'m str, &'m [BigInt], Term<'m>)> {
         self.data.weights.iter().map(move |weight| {
-            let place = &self.model.places[weight.place];
-            let term = Term::new(
-                self.model,
-                &self.model.terms,
-                std::slice::from_ref(place),
-                weight.term,
-            );
-            (&**place, &*weight.coefficient.0, term)
+            (
+                &*self.model.places[weight.place],
+                &*weight.coefficient.0,
+                self.on_place(weight, weight.term),
+            )
         })
     }
 
-    /// The coefficients and ground terms of the right-hand side.
+    /// For each summand of [`left`](Self::left), the condition that a token must meet to count.
+    pub fn filters(self) -> impl Iterator<Item = Option<Term<'m>>> {
+        self.data
+            .weights
+            .iter()
+            .map(move |weight| weight.filter.map(|filter| self.on_place(weight, filter)))
+    }
+
+    fn on_place(self, weight: &Weight, id: TermId) -> Term<'m> {
+        Term::new(
+            self.model,
+            &self.model.terms,
+            std::slice::from_ref(&self.model.places[weight.place]),
+            id,
+        )
+    }
+
+    /// The coefficients and terms of the right-hand side. They have no variables.
     pub fn right(self) -> impl Iterator<Item = (&'m [BigInt], Term<'m>)> {
         let monomials = self.data.right.monomials().iter();
         monomials.map(move |(id, c)| (&*c.0, Term::new(self.model, &self.model.terms, &[], *id)))

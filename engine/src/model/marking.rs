@@ -1,14 +1,19 @@
 //! Markings and the firing rule, in exact integers.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use num_bigint::BigInt;
 use num_traits::{Signed, Zero};
 
-use crate::algebra::term::{TermId, Terms};
+use crate::algebra::group::{Element, Group};
+use crate::algebra::sum::Sum;
+use crate::algebra::term::{Head, TermId, Terms};
+use crate::algebra::workspace::Workspace;
 use crate::model::{PlaceId, TransitionData};
+use crate::options::Limit;
 
-/// A multiset of terms on each place: ground ones in a marking, any on arcs.
+/// A multiset of tokens on each place, as a formal sum. A token may have `all` in it, and then
+/// a count may be negative, as in `all - 3`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Marking(BTreeMap<(PlaceId, TermId), BigInt>);
 
@@ -50,31 +55,145 @@ impl Marking {
         self.0.iter().map(monomial).collect()
     }
 
-    /// Whether this is a marking in the strict sense: ground tokens, natural counts.
-    pub fn is_proper(&self, terms: &Terms) -> bool {
-        self.0
-            .iter()
-            .all(|(&(_, token), count)| terms.is_ground(token) && count.is_positive())
+    /// Whether this is a marking in the strict sense: no variables, and natural counts in total.
+    pub fn is_proper(&self, space: &mut Workspace) -> Result<bool, Limit> {
+        let closed = space
+            .terms
+            .variables(self.0.keys().map(|slot| slot.1))
+            .is_empty();
+        Ok(closed
+            && self.is_natural(
+                space,
+                self.0
+                    .iter()
+                    .filter(|entry| entry.1.is_negative())
+                    .map(|entry| entry.0.0),
+            )?)
+    }
+
+    /// Whether no token of these places has a negative count.
+    fn is_natural(
+        &self,
+        space: &mut Workspace,
+        places: impl Iterator<Item = PlaceId>,
+    ) -> Result<bool, Limit> {
+        for place in places.collect::<BTreeSet<PlaceId>>() {
+            let slots = self
+                .0
+                .range((place, TermId::from_index(0))..(place + 1, TermId::from_index(0)));
+            let tokens: Vec<Monomial> = slots
+                .map(|(&(place, term), count)| Monomial {
+                    place,
+                    term,
+                    count: count.clone(),
+                })
+                .collect();
+            if multiset(space, &tokens)?
+                .find(space, &Group::default(), |count| count.0[0].is_negative())?
+                .is_some()
+            {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// The marking after the step, if `transition` is enabled in `mode`.
     pub fn fire(
         mut self,
-        terms: &mut Terms,
+        space: &mut Workspace,
         transition: &TransitionData,
         mode: &[TermId],
-    ) -> Option<Self> {
-        for take in instantiate(terms, &transition.takes, mode) {
-            if self.count(take.place, take.term) < take.count {
-                return None;
-            }
+    ) -> Result<Option<Self>, Limit> {
+        let mut doubtful = Vec::new();
+        for take in instantiate(&mut space.terms, &transition.takes, mode) {
+            // A single token can be missing from an `all` that the marking has.
+            let is_sure = !space.terms.sorts().has_elements()
+                && self.count(take.place, take.term) >= take.count;
+            doubtful.extend((!is_sure).then_some(take.place));
             self.add(take.place, take.term, &-take.count);
         }
-        for put in instantiate(terms, &transition.puts, mode) {
+        if !transition.allows(&mut space.terms, mode)
+            || !self.is_natural(space, doubtful.into_iter())?
+        {
+            return Ok(None);
+        }
+        for put in instantiate(&mut space.terms, &transition.puts, mode) {
             self.add(put.place, put.term, &put.count);
         }
-        Some(self)
+        Ok(Some(self))
     }
+
+    /// The same marking with `all` written out on each place where that takes few tokens.
+    pub fn listed(&self, space: &mut Workspace) -> Vec<Monomial> {
+        let (terms, most) = (&mut space.terms, 4 * u64::from(space.tuning.listed));
+        let mut tokens = Vec::new();
+        for like in self.monomials().chunk_by(|a, b| a.place == b.place) {
+            let size = like.iter().fold(0_u64, |size, monomial| {
+                size.saturating_add(listed_size(terms, monomial.term))
+            });
+            tokens.extend(if size <= most {
+                list(terms, like)
+            } else {
+                like.to_vec()
+            });
+        }
+        let mut tokens = Self::new(&tokens).monomials();
+        if terms.sorts().has_elements() {
+            // Sums first, then exceptions, and elements in their order.
+            let key = |monomial: &Monomial| {
+                (
+                    monomial.place,
+                    monomial.count.is_negative(),
+                    terms.is_ground(monomial.term),
+                    positions(terms, monomial.term),
+                )
+            };
+            tokens.sort_by_cached_key(key);
+        }
+        tokens
+    }
+}
+
+/// The heads of the first subterms, which order small values as a person would.
+fn positions(terms: &Terms, term: TermId) -> Vec<Head> {
+    let mut stack = vec![term];
+    let heads = std::iter::from_fn(|| {
+        let term = stack.pop()?;
+        stack.extend(terms.arguments(term).iter().rev());
+        Some(terms.head(term))
+    });
+    heads.take(32).collect()
+}
+
+/// Tokens on one place as a sum over Z.
+pub(crate) fn multiset(space: &mut Workspace, tokens: &[Monomial]) -> Result<Sum, Limit> {
+    let monomials = tokens
+        .iter()
+        .map(|monomial| (monomial.term, Element([monomial.count.clone()].into())));
+    Sum::of(space, &Group::default(), monomials)
+}
+
+/// How many tokens a term stands for.
+pub(crate) fn listed_size(terms: &Terms, term: TermId) -> u64 {
+    let sizes = terms
+        .bound_variables([term])
+        .into_iter()
+        .map(|entry| terms.count(entry.1).map_or(u64::MAX, u64::from));
+    sizes.fold(1, u64::saturating_mul)
+}
+
+/// The monomials with each `all` written out. The caller has seen to their [`listed_size`].
+pub(crate) fn list(terms: &mut Terms, monomials: &[Monomial]) -> Vec<Monomial> {
+    let mut tokens = Vec::with_capacity(monomials.len());
+    for monomial in monomials {
+        let instances = terms.instances(monomial.term);
+        tokens.extend(instances.into_iter().map(|term| Monomial {
+            term,
+            ..monomial.clone()
+        }));
+    }
+    tokens
 }
 
 /// The arcs' monomials under `mode`, one for one.
@@ -108,5 +227,6 @@ pub(crate) fn collect_like(monomials: &mut Vec<Monomial>) {
             count,
         }));
     }
+    monomials.retain(|monomial| !monomial.count.is_zero());
     monomials.shrink_to_fit();
 }

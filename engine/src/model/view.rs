@@ -3,10 +3,11 @@
 use num_bigint::BigInt;
 
 use super::{Model, TransitionData};
+use crate::algebra::sort::Elements;
 use crate::algebra::term::{Head, TermId, Terms};
 use crate::model::marking::Monomial;
 
-/// A term. `Display` writes it out in full, which can take exponential space
+/// A term or a condition. `Display` writes it out in full, which can take exponential space
 /// for the terms of a witness; [`Notation`](crate::Notation) does not.
 #[derive(Clone, Copy)]
 pub struct Term<'a> {
@@ -36,15 +37,21 @@ impl<'a> Term<'a> {
         self.terms.is_variable(self.id)
     }
 
-    /// The name of the variable, or of the outermost symbol.
+    /// The name of the variable, of the outermost symbol, or of the constant. It is empty for
+    /// anything else, such as a tuple or a number.
     pub fn name(self) -> &'a str {
+        let sorts = self.terms.sorts();
         match self.terms.head(self.id) {
             Head::Variable(number) => &self.variables[number as usize],
-            Head::Symbol(number) => self
-                .model
-                .signature
-                .get_index(number as usize)
-                .map_or("", |symbol| symbol.0),
+            Head::Symbol(number) => {
+                (self.model.signature.get_index(number as usize)).map_or("", |symbol| symbol.0)
+            }
+            Head::Element(sort, position) => match sorts.elements(sort) {
+                Some(Elements::Named { first, .. }) => sorts.constant(first + position as usize),
+                Some(Elements::Dot) => "dot",
+                _ => "",
+            },
+            _ => "",
         }
     }
 
@@ -89,7 +96,7 @@ impl<'a> Tokens<'a> {
         self.term
     }
 
-    /// The number of copies, which is positive.
+    /// The number of copies. It is negative only for what a difference such as `all - X` takes away.
     pub fn count(self) -> &'a BigInt {
         self.count
     }
@@ -106,6 +113,32 @@ impl<'m> Transition<'m> {
     /// Its name.
     pub fn name(self) -> &'m str {
         &self.data.name
+    }
+
+    /// Its label if that names it, and else its name.
+    pub(crate) fn label(self) -> &'m str {
+        let Model {
+            transitions,
+            labels,
+            ..
+        } = self.model;
+        let label = transitions
+            .element_offset(self.data)
+            .and_then(|number| labels.transitions.unique(number));
+        label
+            .filter(|&label| transitions.iter().all(|other| &*other.name != label))
+            .unwrap_or(self.name())
+    }
+
+    /// The condition that a mode must meet.
+    pub fn guard(self) -> Option<Term<'m>> {
+        let guard = self.data.guard?;
+        Some(Term::new(
+            self.model,
+            &self.model.terms,
+            &self.data.variables,
+            guard,
+        ))
     }
 
     /// What it consumes.

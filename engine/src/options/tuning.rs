@@ -37,6 +37,8 @@ pub struct Tuning {
     pub glance: u64,
     /// The work that validity gives to stability before the search has its turn.
     pub first_try: u64,
+    /// A sort of up to this many elements is listed. Of a larger one, representatives are tried.
+    pub listed: u32,
     /// The bytes that a search may store before it gives up.
     pub memory: usize,
     /// Completion runs if the bit-set search would need a stack of more bytes.
@@ -64,6 +66,7 @@ impl Default for Tuning {
             tasks_per_thread: 1024,
             glance: 100_000,
             first_try: 200_000,
+            listed: 32,
             memory: 1 << 30,
             stack_memory: 32 << 20,
             spare_memory: 8 << 20,

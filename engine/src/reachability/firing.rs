@@ -230,7 +230,7 @@ impl<'m, N: Number> Net<'m, N> {
                     let sharing = earlier.filter(|(other, level)| {
                         other.place == take.place && level.0 == alternative + 1
                     });
-                    self.terms.matches(take.term, self.slots[slot].1, bind)
+                    self.terms.matches(take.term, self.slots[slot].1, |hole, part| matches!(self.terms.head(hole), crate::algebra::term::Head::Variable(n) if bind(n, part)))
                         && sharing.fold(take.count.clone(), |sum, (other, _)| sum + &other.count)
                             <= self.counts[slot].clone().into()
                 })

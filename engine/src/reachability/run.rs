@@ -3,9 +3,10 @@
 use std::fmt;
 
 use crate::algebra::term::{TermId, Terms};
+use crate::algebra::workspace::Workspace;
 use crate::error::Error;
 use crate::format::Notation;
-use crate::model::marking::{Marking, Monomial};
+use crate::model::marking::{Marking, Monomial, instantiate};
 use crate::model::{Equation, Model, Step, Tokens, Transition};
 
 /// A transition's number and a mode.
@@ -24,29 +25,36 @@ pub struct Run<'m> {
 impl<'m> Run<'m> {
     /// Checks the steps by the definitions alone.
     pub(crate) fn replayed(
+        space: &mut Workspace,
         equation: Equation<'m>,
-        mut terms: Terms,
         steps: Vec<Move>,
         shortest: bool,
     ) -> Result<Self, Error> {
-        let model = equation.model;
-        let fire = |marking: Marking, (transition, mode): &Move| {
-            marking.fire(&mut terms, &model.transitions[*transition], mode)
+        let (model, space) = (equation.model, &mut space.unlimited());
+        let mut replay = || -> Option<Vec<Monomial>> {
+            let mut marking = Marking::new(&instantiate(&mut space.terms, &model.initial, &[]));
+            for (transition, mode) in &steps {
+                marking = marking
+                    .fire(space, &model.transitions[*transition], mode)
+                    .ok()??;
+            }
+            let end = marking.listed(space);
+            equation.data.violation(space, &end).ok()?.map(|_| end)
         };
-        let end = steps
-            .iter()
-            .try_fold(Marking::new(&model.initial), fire)
-            .map(|marking| marking.monomials());
-        match end.filter(|end| !equation.data.holds(&mut terms, end)) {
-            Some(end) => Ok(Self {
-                model,
-                terms: Box::new(terms),
-                steps,
-                end,
-                shortest,
-            }),
-            None => Err(Error::Internal("a violating run does not replay".into())),
-        }
+        let end =
+            replay().ok_or_else(|| Error::Internal("a violating run does not replay".into()))?;
+        Ok(Self {
+            model,
+            terms: Box::new(std::mem::take(&mut space.terms)),
+            steps,
+            end,
+            shortest,
+        })
+    }
+
+    /// Each sort `any` with its size in this run.
+    pub fn sizes(&self) -> impl Iterator<Item = (&str, u32)> {
+        self.model.sizes(&self.terms)
     }
 
     /// The steps. There are none if the initial marking violates the equation.

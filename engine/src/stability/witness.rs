@@ -10,6 +10,7 @@ use super::Halt;
 use super::choice::Choices;
 use super::grounding::keep_non_zero;
 use crate::algebra::term::{TermId, Terms, narrow};
+use crate::algebra::workspace::Workspace;
 use crate::format::Notation;
 use crate::model::marking::{Marking, Monomial, instantiate};
 use crate::model::{Equation, PlaceId, Step, Term, Tokens, Transition, TransitionData};
@@ -99,33 +100,35 @@ impl<'m> Witness<'m> {
                 before.add(*place, token, &(count * missing.div_ceil(&own)));
             }
         }
-        Self::replayed(equation, transition, std::mem::take(terms), mode, before)
+        Self::replayed(space, equation, transition, mode, &before)
     }
 
     /// Checks the step by the definitions alone.
-    fn replayed(
+    pub(super) fn replayed(
+        space: &mut Workspace,
         equation: Equation<'m>,
         transition: &'m TransitionData,
-        mut terms: Terms,
         mode: Vec<TermId>,
-        marking: Marking,
+        marking: &Marking,
     ) -> Result<Self, Halt> {
-        let before = marking.monomials();
-        let proper = marking.is_proper(&terms) && mode.iter().all(|&value| terms.is_ground(value));
-        if !proper || !equation.data.holds(&mut terms, &before) {
+        // The verdict has been reached, so its check is neither limited nor counted.
+        let space = &mut space.unlimited();
+        let before = marking.listed(space);
+        let marking = Marking::new(&before);
+        let proper =
+            marking.is_proper(space)? && mode.iter().all(|&value| space.terms.is_ground(value));
+        if !proper || equation.data.violation(space, &before)?.is_some() {
             return Err(Halt::Fault(
                 "the witness does not start from a satisfying marking",
             ));
         }
         let after = marking
-            .fire(&mut terms, transition, &mode)
+            .fire(space, transition, &mode)?
             .ok_or(Halt::Fault("the witness does not enable its step"))?
-            .monomials();
-        let change = equation.data.weigh(&mut terms, &after, &before);
-        let value = change
-            .terms()
-            .next()
+            .listed(space);
+        let value = (equation.data.violation(space, &after)?)
             .ok_or(Halt::Fault("the witness does not break the equation"))?;
+        let terms = std::mem::take(&mut space.terms);
         Ok(Self(Box::new(Parts {
             equation,
             transition,
@@ -135,6 +138,11 @@ impl<'m> Witness<'m> {
             after,
             value,
         })))
+    }
+
+    /// Each sort `any` with its size in this witness.
+    pub fn sizes(&self) -> impl Iterator<Item = (&str, u32)> {
+        self.0.equation.model.sizes(&self.0.terms)
     }
 
     /// The transition and its mode.

@@ -15,7 +15,7 @@ pub(crate) enum Visit {
 }
 
 impl Terms {
-    /// Rewrites the non-ground subterms bottom-up, each shared one once.
+    /// Rewrites the non-ground subterms bottom-up, each shared one once, into normal form.
     pub fn rebuild(
         &mut self,
         root: TermId,
@@ -46,7 +46,7 @@ impl Terms {
                 if let Some(&argument) = self.arguments(term).get(results.len() - start) {
                     break argument;
                 }
-                let result = self.make(self.head(term), &results[start..]);
+                let result = self.apply(self.head(term), &results[start..]);
                 steps += 1;
                 done.extend((steps >= SHORT_WALK).then_some((term, result)));
                 results.truncate(start);
@@ -62,7 +62,7 @@ impl Terms {
         for root in roots {
             *root = self.rebuild(*root, &mut done, |terms, term| match terms.head(term) {
                 Head::Variable(number) => Visit::Replace(value(number)),
-                Head::Symbol(_) => Visit::Enter(term),
+                _ => Visit::Enter(term),
             });
         }
     }
@@ -92,23 +92,37 @@ impl Terms {
         subterms
     }
 
+    /// The depth of the deepest of `roots`.
+    pub fn depth(&self, roots: impl IntoIterator<Item = TermId>) -> usize {
+        let mut depths = FxHashMap::<TermId, usize>::default();
+        for term in self.subterms(roots) {
+            let below = self
+                .arguments(term)
+                .iter()
+                .map(|argument| depths[argument])
+                .max();
+            depths.insert(term, 1 + below.unwrap_or(0));
+        }
+        depths.into_values().max().unwrap_or(0)
+    }
+
     /// The numbers of the variables in `roots`.
     pub fn variables(&self, roots: impl IntoIterator<Item = TermId>) -> Vec<u32> {
         let number = |term: TermId| match self.head(term) {
             Head::Variable(number) => Some(number),
-            Head::Symbol(_) => None,
+            _ => None,
         };
         let open = roots.into_iter().filter(|&root| !self.is_ground(root));
         self.subterms(open).into_iter().filter_map(number).collect()
     }
 
-    /// One-way matching: `bind` is offered each variable of `pattern` with the
-    /// subterm of `target` at its position, and may refuse.
+    /// One-way matching: `bind` is offered each part of `pattern` that is no constructor, with
+    /// the subterm of `target` at its position, and may refuse.
     pub fn matches(
         &self,
         pattern: TermId,
         target: TermId,
-        mut bind: impl FnMut(u32, TermId) -> bool,
+        mut bind: impl FnMut(TermId, TermId) -> bool,
     ) -> bool {
         let mut stack: Vec<(TermId, TermId)> = Vec::new();
         let (mut steps, mut seen) = (0_usize, rustc_hash::FxHashSet::default());
@@ -117,7 +131,7 @@ impl Terms {
             steps += 1;
             let fits = match self.head(pattern) {
                 _ if self.is_ground(pattern) => pattern == target,
-                Head::Variable(number) => bind(number, target),
+                head if !head.is_constructor() => bind(pattern, target),
                 head if head == self.head(target) => {
                     if steps < SHORT_WALK || seen.insert((pattern, target)) {
                         let pairs = self.arguments(pattern).iter().zip(self.arguments(target));
@@ -125,7 +139,7 @@ impl Terms {
                     }
                     true
                 }
-                Head::Symbol(_) => false,
+                _ => false,
             };
             if !fits {
                 return false;

@@ -7,9 +7,10 @@ use super::lexer::{Lexer, Token};
 use super::sum::{Parser, Scope};
 use crate::algebra::group::Group;
 use crate::algebra::polynomial::Polynomial;
+use crate::algebra::sort::SortId;
 use crate::algebra::term::{Head, TermId};
 use crate::format::{ReadError, clip};
-use crate::model::{EquationData, Model, PlaceId, Weight};
+use crate::model::{EquationData, Model, PlaceId, Relation, Weight};
 
 /// A monomial of the left-hand side.
 struct Summand {
@@ -80,12 +81,16 @@ impl Parser<'_, '_> {
                 .iter()
                 .map(|(term, c)| (*term, BigInt::ONE, &c[..])),
         );
-        Ok(EquationData {
-            name: name.into(),
-            weights: self.weights(summands, &group)?,
+        let weights = self.weights(summands, &group)?;
+        Ok(EquationData::new(
+            &self.model.terms,
+            name,
             group,
+            Relation::Equal,
+            SortId::TOKEN,
+            weights,
             right,
-        })
+        ))
     }
 
     fn check_width(
@@ -131,6 +136,7 @@ impl Parser<'_, '_> {
                     place,
                     coefficient,
                     term,
+                    filter: None,
                 });
             }
         }
@@ -203,12 +209,15 @@ impl Model {
         }
         parser.end_of_text("`,`")?;
         let weights = parser.weights(summands, group)?;
-        model.equations.push(EquationData {
-            name: "E".into(),
-            group: group.clone(),
+        model.equations.push(EquationData::new(
+            &model.terms,
+            "E",
+            group.clone(),
+            Relation::Equal,
+            SortId::TOKEN,
             weights,
-            right: Polynomial::default(),
-        });
+            Polynomial::default(),
+        ));
         model.terms.freeze();
         Ok(model)
     }

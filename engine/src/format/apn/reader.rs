@@ -101,7 +101,9 @@ impl Parser<'_, '_> {
         }
         match signature_start {
             None => self.model.declare_dot(),
-            Some(_) if self.model.signature.values().any(|&arity| arity == 0) => {}
+            Some(_) if self.model.signature.values().any(|&arity| arity == 0) => {
+                self.model.close_signature()
+            }
             Some(start) => {
                 let error = self.lexer.error_at(
                     start,
@@ -215,6 +217,8 @@ impl Parser<'_, '_> {
     fn close_transition(&mut self, variables: &mut Names) {
         if let Some(transition) = self.model.transitions.last_mut() {
             transition.variables = variables.drain(..).collect();
+            transition.sorts =
+                vec![crate::algebra::sort::SortId::TOKEN; transition.variables.len()];
             collect_like(&mut transition.takes);
             collect_like(&mut transition.puts);
         }

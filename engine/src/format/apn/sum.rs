@@ -253,7 +253,8 @@ impl Parser<'_, '_> {
 
     pub fn place(&mut self, name: &str, start: usize) -> Result<PlaceId, ReadError> {
         let model = &mut *self.model;
-        let labelled = model.labels.get(name).map(Vec::as_slice);
+        let labelled =
+            Some(model.labels.places.holders(name)).filter(|holders| !holders.is_empty());
         match (model.places.get_index_of(name), labelled) {
             (Some(place), Some(labelled)) if !labelled.contains(&place) => {
                 let (name, other) = (clip(name), clip(&model.places[labelled[0]]));
@@ -297,13 +298,14 @@ impl Parser<'_, '_> {
         let places = model
             .places
             .iter()
-            .chain(model.labels.keys())
+            .map(|name| &**name)
+            .chain(model.labels.places.all())
             .filter(|_| with_places);
         let symbols = model
             .signature
             .keys()
             .filter(|_| !model.has_one_token() || !with_places);
-        let help = match nearest(name, places.chain(symbols).map(|name| &**name)) {
+        let help = match nearest(name, places.chain(symbols.map(|name| &**name))) {
             _ if name.starts_with(|c: char| c.is_ascii_digit()) => {
                 "coefficients are whole numbers, followed by `*` as in `2*X`".to_owned()
             }

@@ -103,11 +103,7 @@ impl Net {
         self.model.places.insert(id.into());
         let label = node.get("name");
         if !label.is_empty() && label != id {
-            self.model
-                .labels
-                .entry(label.into())
-                .or_default()
-                .push(place);
+            self.model.labels.places.insert(place, label);
         }
         if node.child("hlinitialMarking").is_some()
             || node

@@ -16,11 +16,14 @@ fn only_violating_steps_from_proper_markings_are_replayed() {
                 marking.add(place, constant, &count.into());
             }
             let replayed = Witness::replayed(
+                &mut crate::algebra::workspace::Workspace::new(
+                    &terms,
+                    &crate::options::Options::new(),
+                ),
                 equation,
                 &model.transitions[0],
-                terms.clone(),
                 vec![value],
-                marking,
+                &marking,
             );
             let [a, b, c]: [i32; 3] = counts;
             assert_eq!(

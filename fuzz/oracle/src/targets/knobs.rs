@@ -34,6 +34,7 @@ pub fn random(dice: &mut Dice<'_>) -> Tuning {
         tasks_per_thread: *dice.pick(&[1, 4, 16]),
         glance: *dice.pick(&[0, 2, usual.glance, usual.glance]),
         first_try: *dice.pick(&[0, usual.first_try]),
+        listed: *dice.pick(&[0, 2, usual.listed]),
         memory: if dice.one_in(16) {
             *dice.pick(&[0, 256, 2048])
         } else {

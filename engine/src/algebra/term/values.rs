@@ -1,0 +1,222 @@
+//! The sizes of sorts, and terms that stand for their values.
+
+use num_bigint::BigInt;
+
+use super::{Head, TermId, Terms};
+use crate::algebra::sort::{Elements, Kind, MOST_ELEMENTS, SortId};
+
+/// What a computation assumes about a sort `any`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Size {
+    Exactly(u32),
+    /// So large that nothing wraps round. Counting it gives an unknown of at least this value.
+    From(u32),
+}
+
+impl Terms {
+    /// `None` leaves the size open again.
+    pub fn set_size(&mut self, sort: SortId, size: Option<Size>) {
+        self.sizes.retain(|entry| entry.0 != sort);
+        self.sizes.extend(size.map(|size| (sort, size)));
+        self.sizes.sort_by_key(|entry| entry.0);
+    }
+
+    /// The sorts `any` that are not left open.
+    pub fn sizes(&self) -> &[(SortId, Size)] {
+        &self.sizes
+    }
+
+    /// Whether each sort has one known size.
+    pub fn has_exact_sizes(&self) -> bool {
+        self.open_sorts().next().is_none()
+            && self
+                .sizes
+                .iter()
+                .all(|entry| matches!(entry.1, Size::Exactly(_)))
+    }
+
+    pub fn assumed_size(&self, sort: SortId) -> Option<Size> {
+        match self.sorts().elements(sort)? {
+            Elements::Dot => Some(Size::Exactly(1)),
+            Elements::Named { size, .. } | Elements::Range { size, .. } => {
+                Some(Size::Exactly(size))
+            }
+            Elements::Any => self
+                .sizes
+                .iter()
+                .find(|entry| entry.0 == sort)
+                .map(|entry| entry.1),
+        }
+    }
+
+    /// Where an ordered sort wraps round, unless that is open.
+    pub fn size(&self, sort: SortId) -> Option<u32> {
+        self.assumed_size(sort).map(|size| match size {
+            Size::Exactly(size) => size,
+            Size::From(_) => MOST_ELEMENTS,
+        })
+    }
+
+    /// The number of elements of an ordered sort, if it is known.
+    pub fn count(&self, sort: SortId) -> Option<u32> {
+        match self.assumed_size(sort)? {
+            Size::Exactly(size) => Some(size),
+            Size::From(_) => None,
+        }
+    }
+
+    /// The sorts `any` that are left open.
+    pub fn open_sorts(&self) -> impl Iterator<Item = SortId> {
+        (self.sorts().ids()).filter(|&sort| {
+            self.sorts().elements(sort) == Some(Elements::Any) && self.size(sort).is_none()
+        })
+    }
+
+    /// The number of values of a sort, if it is finite, known and below 2^10000.
+    pub fn cardinality(&self, sort: SortId) -> Option<BigInt> {
+        self.count_values(sort, &mut vec![None; self.sorts().ids().len()])
+    }
+
+    fn count_values(&self, sort: SortId, known: &mut [Option<BigInt>]) -> Option<BigInt> {
+        let sorts = self.sorts();
+        if known[sort.index()].is_none() && sorts.is_finite(sort) {
+            let mut product = |parts: &[SortId]| {
+                parts.iter().try_fold(BigInt::ONE, |product, &part| {
+                    Some(product * self.count_values(part, known)?).filter(|n| n.bits() < 10_000)
+                })
+            };
+            known[sort.index()] = Some(match sorts.kind(sort) {
+                Kind::Ordered(_) => self.count(sort)?.into(),
+                Kind::Product(parts) => product(parts)?,
+                Kind::Free(symbols) => symbols
+                    .clone()
+                    .map(|symbol| product(sorts.arguments(symbol)))
+                    .sum::<Option<BigInt>>()?,
+            });
+        }
+        known[sort.index()].clone()
+    }
+
+    /// All values of a sort in order, unless there are more than `most`.
+    pub fn values(&mut self, sort: SortId, most: usize) -> Option<Vec<TermId>> {
+        (self.cardinality(sort)? <= most.into()).then_some(())?;
+        let elements = |terms: &mut Self, sort: SortId| {
+            (0..terms.count(sort).unwrap_or(0))
+                .map(|position| terms.element(sort, position))
+                .collect()
+        };
+        self.multiplied_out(sort, most, &mut { elements })
+    }
+
+    /// The terms of a finite sort whose parts of an ordered sort are drawn from `leaves`, unless
+    /// there are more than `most`.
+    pub fn multiplied_out(
+        &mut self,
+        sort: SortId,
+        most: usize,
+        leaves: &mut impl FnMut(&mut Self, SortId) -> Vec<TermId>,
+    ) -> Option<Vec<TermId>> {
+        let sorts = self.sorts.clone();
+        let shapes: Vec<(Head, &[SortId])> = match sorts.kind(sort) {
+            Kind::Ordered(_) => return Some(leaves(self, sort)),
+            Kind::Product(parts) => vec![(Head::Tuple, parts)],
+            Kind::Free(symbols) => symbols
+                .clone()
+                .map(|symbol| (Head::Symbol(symbol), sorts.arguments(symbol)))
+                .collect(),
+        };
+        let mut values = Vec::new();
+        for (head, parts) in shapes {
+            let mut rows: Vec<Vec<TermId>> = vec![Vec::new()];
+            for &part in parts {
+                let choices = self.multiplied_out(part, most, leaves)?;
+                (rows.len().checked_mul(choices.len())? <= most
+                    && self.len() <= 16 * most.max(1 << 20))
+                .then_some(())?;
+                rows = rows
+                    .iter()
+                    .flat_map(|row| choices.iter().map(|&last| [row, &[last][..]].concat()))
+                    .collect();
+            }
+            values.extend(rows.iter().map(|row| self.make(head, row)));
+            (values.len() <= most).then_some(())?;
+        }
+        Some(values)
+    }
+
+    /// Nested tuples around one term for each component that is no product.
+    pub fn shape(
+        &mut self,
+        sort: SortId,
+        leaf: &mut impl FnMut(&mut Self, SortId) -> TermId,
+    ) -> TermId {
+        let parts = self.sorts().parts(sort).to_vec();
+        if parts.is_empty() {
+            return leaf(self, sort);
+        }
+        let parts: Vec<TermId> = parts
+            .into_iter()
+            .map(|part| self.shape(part, leaf))
+            .collect();
+        self.make(Head::Tuple, &parts)
+    }
+
+    /// A small value of a sort.
+    pub fn first_value(&mut self, sort: SortId) -> TermId {
+        self.first_of(sort, &mut vec![None; self.sorts().ids().len()])
+    }
+
+    fn first_of(&mut self, sort: SortId, known: &mut [Option<TermId>]) -> TermId {
+        if let Some(value) = known[sort.index()] {
+            return value;
+        }
+        let sorts = self.sorts.clone();
+        let (head, parts) = match sorts.kind(sort) {
+            Kind::Ordered(_) => (Head::Element(sort, 0), &[][..]),
+            Kind::Product(parts) => (Head::Tuple, &parts[..]),
+            Kind::Free(_) => (
+                Head::Symbol(sorts.base(sort)),
+                sorts.arguments(sorts.base(sort)),
+            ),
+        };
+        let parts: Vec<TermId> = parts
+            .iter()
+            .map(|&part| self.first_of(part, known))
+            .collect();
+        *known[sort.index()].insert(self.make(head, &parts))
+    }
+
+    /// A value that is at least `depth` deep, if the sort is infinite.
+    pub fn deep_value(&mut self, mut sort: SortId, depth: usize) -> TermId {
+        let sorts = self.sorts.clone();
+        let infinite = |parts: &[SortId]| parts.iter().position(|&part| !sorts.is_finite(part));
+        let mut path: Vec<(Head, &[SortId], usize)> = Vec::new();
+        while path.len() < depth {
+            let step = match sorts.kind(sort) {
+                Kind::Ordered(_) => None,
+                Kind::Product(parts) => infinite(parts).map(|n| (Head::Tuple, &parts[..], n)),
+                Kind::Free(symbols) => {
+                    let steps = symbols.clone().filter_map(|symbol| {
+                        let parts = sorts.arguments(symbol);
+                        infinite(parts).map(|n| (Head::Symbol(symbol), parts, n))
+                    });
+                    steps.min_by_key(|step| step.1.len())
+                }
+            };
+            let Some(step) = step else { break };
+            sort = step.1[step.2];
+            path.push(step);
+        }
+        let known = &mut vec![None; sorts.ids().len()];
+        let mut value = self.first_of(sort, known);
+        for (head, parts, position) in path.into_iter().rev() {
+            let mut arguments: Vec<TermId> = parts
+                .iter()
+                .map(|&part| self.first_of(part, known))
+                .collect();
+            arguments[position] = value;
+            value = self.make(head, &arguments);
+        }
+        value
+    }
+}

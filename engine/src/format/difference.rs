@@ -1,0 +1,54 @@
+//! Refuses a difference of tokens that can go below 0, since tools disagree on its meaning.
+
+use super::{Notation, ReadError, clip};
+use crate::model::marking::Monomial;
+use crate::model::{Model, Step, Term, Transition, TransitionData};
+
+/// Tokens on one place, or parts of such tokens, with some negative counts.
+pub(super) struct Difference {
+    /// The transition whose arc it is on, unless it is in the initial marking.
+    pub transition: Option<usize>,
+    pub tokens: Vec<Monomial>,
+}
+
+impl Difference {
+    /// The model must be complete, and its arena frozen.
+    pub fn check(&self, model: &Model) -> Result<(), ReadError> {
+        let (none, notation) = (TransitionData::default(), Notation::plain().labelled());
+        let data = self
+            .transition
+            .map_or(&none, |number| &model.transitions[number]);
+        let transition = Transition { model, data };
+        let place = clip(model.place_label(self.tokens[0].place));
+        let subject = match self.transition {
+            Some(_) => format!(
+                "the difference on the arc between {place} and {}",
+                clip(transition.label())
+            ),
+            None => format!("the difference in the initial marking of {place}"),
+        };
+        let message = match model.shortfall(data, &self.tokens) {
+            Ok(None) => return Ok(()),
+            Ok(Some(found)) => {
+                let (terms, mode) = (&found.terms, &found.mode[..]);
+                let token = notation.show(Term::new(model, terms, &[], found.token));
+                let facts: Vec<String> = Step {
+                    transition,
+                    terms,
+                    mode,
+                }
+                .bindings(&notation)
+                .chain(model.size_facts(terms))
+                .collect();
+                let mode = if facts.is_empty() {
+                    String::new()
+                } else {
+                    format!(" with {}", clip(&facts.join(", ")))
+                };
+                format!("{subject} goes below 0 at {}{mode}", clip(&token))
+            }
+            Err(_) => format!("{subject} could not be shown to stay at 0 or above"),
+        };
+        Err(ReadError::new(message).help("a multiplicity must be a natural number in each mode; exclude the mode with a guard, or remove tokens with `take`"))
+    }
+}

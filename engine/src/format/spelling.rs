@@ -1,0 +1,175 @@
+//! How the `.apn` format writes each operator, element and sort.
+
+use std::borrow::Cow;
+
+use super::notation::Spelling;
+use super::{Notation, quoted};
+use crate::algebra::sort::{Elements, SortId};
+use crate::algebra::term::{Head, Size, TermId, Terms};
+use crate::model::{Model, Term};
+
+impl Notation<'_> {
+    /// A connective needs no parentheses at the `root`.
+    pub(super) fn spelling<'t>(&self, term: Term<'t>, root: bool) -> Spelling<'t> {
+        let (model, terms) = (term.model, term.terms);
+        let arguments = terms.arguments(term.id);
+        let infix =
+            |arguments: &'t [TermId], sign: &'static str| Spelling::around("", arguments, sign, "");
+        let sorted = |sort: SortId| model.sort_text(sort, self.labelled);
+        match terms.head(term.id) {
+            Head::Variable(_) | Head::Symbol(_) if arguments.is_empty() => {
+                Spelling::word(quoted(term.name()))
+            }
+            Head::Variable(_) | Head::Symbol(_) | Head::Tuple => {
+                let name = if term.name().is_empty() {
+                    "".into()
+                } else {
+                    quoted(term.name())
+                };
+                Spelling::around(name + "(", arguments, ", ", ")")
+            }
+            Head::Element(sort, position) => {
+                let number = match terms.sorts().elements(sort) {
+                    Some(Elements::Range { first, .. }) => first + i64::from(position),
+                    Some(Elements::Any) => 1 + i64::from(position),
+                    Some(Elements::Named { first, .. }) if self.labelled => {
+                        return Spelling::word(model.constant_label(first + position as usize));
+                    }
+                    _ => return Spelling::word(quoted(term.name())),
+                };
+                // Without quotes, the sign would subtract.
+                let text = if number < 0 {
+                    format!("\"{number}\"")
+                } else {
+                    number.to_string()
+                };
+                Spelling::word(if self.with_sorts {
+                    format!("{}({text})", sorted(sort))
+                } else {
+                    text
+                })
+            }
+            Head::Shift(_, by) => {
+                let (name, times) = (
+                    model.builtin(if by > 0 { "next" } else { "prev" }),
+                    by.unsigned_abs() as usize,
+                );
+                Spelling::around(
+                    format!("{name}(").repeat(times),
+                    arguments,
+                    "",
+                    ")".repeat(times),
+                )
+            }
+            Head::Component(number) => {
+                Spelling::around("", arguments, "", format!(".{}", number + 1))
+            }
+            Head::Each(sort, _) if self.with_sorts => {
+                Spelling::word(format!("{}({})", model.builtin("all"), sorted(sort)))
+            }
+            Head::Each(..) => Spelling::word(model.builtin("all")),
+            Head::Equal => infix(arguments, " = "),
+            Head::Less => infix(arguments, " < "),
+            Head::Not => match terms.head(arguments[0]) {
+                Head::Equal => infix(terms.arguments(arguments[0]), " != "),
+                Head::Less => infix(terms.arguments(arguments[0]), " >= "),
+                _ => Spelling::around(model.builtin("not") + " ", arguments, "", ""),
+            },
+            head if arguments.is_empty() => {
+                Spelling::word(model.builtin(if head == Head::And { "true" } else { "false" }))
+            }
+            head => {
+                let [before, after] = if root { ["", ""] } else { ["(", ")"] };
+                Spelling::around(
+                    before,
+                    arguments,
+                    if head == Head::And { " and " } else { " or " },
+                    after,
+                )
+            }
+        }
+    }
+}
+
+impl Model {
+    /// Whether a place, a symbol or a constant has this name.
+    pub(super) fn declares(&self, name: &str) -> bool {
+        self.places.contains(name)
+            || self.signature.contains_key(name)
+            || self.terms.sorts().constants.contains_key(name)
+    }
+
+    /// A word of the language. Where the model has taken it as a name, it gets a `$`.
+    fn builtin(&self, word: &'static str) -> Cow<'static, str> {
+        if self.declares(word) || self.terms.sorts().names.contains_key(word) {
+            format!("${word}").into()
+        } else {
+            word.into()
+        }
+    }
+
+    /// A constant's label if no other one of its sort has it, and else its name.
+    fn constant_label(&self, constant: usize) -> Cow<'_, str> {
+        let constants = &self.terms.sorts().constants;
+        let is_rival =
+            |&other: &usize| other != constant && constants[other].0 == constants[constant].0;
+        let is_clear = |label: &&str| {
+            !self.labels.constants.holders(label).iter().any(is_rival) && !self.declares(label)
+        };
+        match self.labels.constants.of(constant).filter(is_clear) {
+            Some(number)
+                if !number.is_empty() && number.bytes().all(|byte| byte.is_ascii_digit()) =>
+            {
+                number.into()
+            }
+            label => quoted(label.unwrap_or(self.terms.sorts().constant(constant))),
+        }
+    }
+
+    /// A sort's name, or its components if it is a product without one.
+    pub(crate) fn sort_text(&self, sort: SortId, labelled: bool) -> String {
+        let sorts = self.terms.sorts();
+        let label = self
+            .labels
+            .sorts
+            .unique(sort.index())
+            .filter(|label| labelled && !sorts.names.contains_key(*label));
+        match (label.or_else(|| sorts.name(sort)), sorts.parts(sort)) {
+            (Some(name), _) => quoted(name).into_owned(),
+            (None, []) => {
+                let mut name = if sort == SortId::PLAIN {
+                    "Dot".to_owned()
+                } else {
+                    format!("Sort{}", sort.index())
+                };
+                while sorts.names.contains_key(name.as_str()) {
+                    name.push('\'');
+                }
+                name
+            }
+            (None, parts) => self.product_text(parts, labelled),
+        }
+    }
+
+    pub(super) fn product_text(&self, parts: &[SortId], labelled: bool) -> String {
+        let parts: Vec<String> = parts
+            .iter()
+            .map(|&part| self.sort_text(part, labelled))
+            .collect();
+        format!("({})", parts.join(", "))
+    }
+
+    /// The sorts `any` with the sizes that `terms` gives them.
+    pub(crate) fn sizes<'a>(&'a self, terms: &'a Terms) -> impl Iterator<Item = (&'a str, u32)> {
+        terms.sizes().iter().filter_map(|&(sort, size)| match size {
+            Size::Exactly(size) => Some((self.terms.sorts().name(sort)?, size)),
+            Size::From(_) => None,
+        })
+    }
+
+    /// The same as text, such as `|Seat| = 4`.
+    pub(crate) fn size_facts<'a>(&'a self, terms: &'a Terms) -> impl Iterator<Item = String> {
+        self.sizes(terms)
+            .map(|(name, size)| format!("|{}| = {size}", quoted(name)))
+    }
+}

@@ -1,0 +1,97 @@
+//! Whether a difference of tokens can go below 0.
+
+use num_bigint::BigInt;
+use num_traits::Signed;
+
+use super::marking::{Monomial, instantiate, multiset};
+use super::{Model, TransitionData};
+use crate::algebra::cases::{Cases, spacings};
+use crate::algebra::group::Group;
+use crate::algebra::representatives::Profile;
+use crate::algebra::sizes::{Finding, at_every_size, least_sizes};
+use crate::algebra::sum::Sum;
+use crate::algebra::term::{TermId, Terms};
+use crate::algebra::workspace::Workspace;
+use crate::options::{Limit, Options};
+
+/// Reading a model has no limits of its own, and must end.
+const WORK: u64 = 50_000_000;
+
+/// A mode that the guard allows, and a token of which the difference then has too few.
+pub(crate) struct Shortfall {
+    pub terms: Terms,
+    pub mode: Vec<TermId>,
+    pub token: TermId,
+}
+
+impl Model {
+    /// Tests tokens on one place, in each mode of `transition` and at every size. For a marking,
+    /// pass a transition without variables. The arena must be frozen.
+    pub(crate) fn shortfall(
+        &self,
+        transition: &TransitionData,
+        difference: &[Monomial],
+    ) -> Result<Option<Shortfall>, Limit> {
+        let mut space = Workspace::new(&self.terms, &Options::new().max_work(WORK));
+        let least = if self.open_sorts().next().is_some() {
+            least_sizes(&space, self.net_terms())
+        } else {
+            Vec::new()
+        };
+        match at_every_size(&mut space, &least, |space| {
+            search(space, transition, difference)
+        })? {
+            Finding::Holds => Ok(None),
+            Finding::Fails((mode, token)) => Ok(Some(Shortfall {
+                terms: space.terms,
+                mode,
+                token,
+            })),
+            Finding::Unknown => Err(Limit::Incomplete),
+        }
+    }
+}
+
+fn search(
+    space: &mut Workspace,
+    transition: &TransitionData,
+    difference: &[Monomial],
+) -> Result<Finding<(Vec<TermId>, TermId)>, Limit> {
+    let (group, context) = (Group::default(), Profile::default());
+    let is_short = |count: &crate::algebra::group::Element| count.0[0] < BigInt::ZERO;
+    let mut cases = Cases::new(space, &group, &context, &transition.sorts, |space, mode| {
+        let tokens = instantiate(&mut space.terms, difference, mode);
+        Ok((
+            transition.guard_in(&mut space.terms, mode),
+            vec![multiset(space, &tokens)?],
+        ))
+    })?;
+    let has_minus = |sums: &[Sum]| {
+        sums[0]
+            .summands()
+            .iter()
+            .any(|summand| summand.coefficient.0[0].is_negative())
+    };
+    while let Some(case) = cases.next(space, has_minus)? {
+        if case.sums[0].find(space, &group, is_short)?.is_none() {
+            continue;
+        }
+        for spacing in spacings(&space.terms, case.sums[0].terms().chain([case.guard])) {
+            let (grounding, mut mode) = (
+                cases.grounding(&mut space.terms, &case, spacing),
+                case.mode.clone(),
+            );
+            space.terms.replace_all(&mut mode, &grounding);
+            let token = case.sums[0]
+                .replace(space, &group, &grounding)?
+                .find(space, &group, is_short)?;
+            if let Some(token) = token.filter(|_| {
+                space.terms.has_exact_sizes() && transition.allows(&mut space.terms, &mode)
+            }) {
+                return Ok(Finding::Fails((mode, token)));
+            }
+        }
+        return Ok(Finding::Unknown);
+    }
+    Ok(Finding::Holds)
+}
