@@ -14,7 +14,7 @@ use rustc_hash::FxBuildHasher;
 use crate::algebra::sort::SortId;
 pub use equation::Equation;
 pub(crate) use equation::{EquationData, Relation, Weight};
-pub(crate) use labels::Labelling;
+pub(crate) use labels::{Labelling, Labels};
 pub(crate) use patterns::Patterns;
 pub use structure::{SortShape, TermShape};
 pub use view::{Step, Term, Tokens, Transition};
@@ -42,6 +42,15 @@ pub(crate) struct TransitionData {
 impl TransitionData {
     pub fn arcs(&self) -> impl Iterator<Item = &Monomial> {
         self.takes.iter().chain(&self.puts)
+    }
+
+    /// The variables as a person knows them.
+    pub fn shown_variables(&self) -> &[Box<str>] {
+        if self.labels.is_empty() {
+            &self.variables
+        } else {
+            &self.labels
+        }
     }
 
     /// The guard in normal form, with each variable replaced as `mode` says.

@@ -2,10 +2,12 @@
 
 use std::fmt;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
 use super::Notation;
-use crate::model::Model;
+use crate::algebra::sort::SortId;
+use crate::model::marking::Monomial;
+use crate::model::{Labels, Model, Term, Tokens, TransitionData};
 
 /// Graphviz refuses much longer strings, and nobody reads them in a drawing.
 const LONGEST_LABEL: usize = 1_000;
@@ -25,59 +27,90 @@ fn escaped(text: &str) -> String {
     out
 }
 
+/// The first lines of a node: its label, with its name unless the label is enough.
+fn title(labels: &Labels, part: usize, name: &str, is_name: impl Fn(&str) -> bool) -> Vec<String> {
+    let lines = match labels.unique(part).filter(|label| !is_name(label)) {
+        Some(label) => [Some(label), None],
+        None => [labels.of(part), Some(name)],
+    };
+    lines.into_iter().flatten().map(str::to_owned).collect()
+}
+
+fn write_node(
+    f: &mut fmt::Formatter<'_>,
+    node: &str,
+    shape: &str,
+    lines: &[String],
+) -> fmt::Result {
+    let label = Vec::from_iter(lines.iter().map(|line| escaped(line))).join("\\n");
+    writeln!(f, "  {node} [shape={shape}, label=\"{label}\"];")
+}
+
 impl Model {
     /// The net with its initial marking, in Graphviz's DOT language.
     pub fn dot(&self) -> impl fmt::Display {
         fmt::from_fn(move |f| {
-            let plain = Notation::plain();
-            let initial: FxHashMap<&str, String> =
-                self.multisets(self.initial(), &plain).into_iter().collect();
             writeln!(f, "digraph net {{\n  rankdir=LR;")?;
-            for (number, place) in self.places().enumerate() {
-                let label = self
-                    .labels
-                    .places
-                    .of(number)
-                    .filter(|label| *label != place);
-                let lines = [Some(place), label, initial.get(place).map(String::as_str)];
-                let lines: Vec<String> = lines.into_iter().flatten().map(escaped).collect();
-                writeln!(
-                    f,
-                    "  p{number} [shape=ellipse, label=\"{}\"];",
-                    lines.join("\\n")
-                )?;
-            }
-            for (number, transition) in self.transitions().enumerate() {
-                writeln!(
-                    f,
-                    "  t{number} [shape=box, label=\"{}\"];",
-                    escaped(transition.name())
-                )?;
-                let sides = [
-                    self.multisets(transition.takes(), &plain),
-                    self.multisets(transition.puts(), &plain),
-                ];
-                for (arcs, is_input) in sides.into_iter().zip([true, false]) {
-                    for (place, sum) in arcs {
-                        let place = self.places.get_index_of(place).ok_or(fmt::Error)?;
-                        let ends = if is_input {
-                            format!("p{place} -> t{number}")
-                        } else {
-                            format!("t{number} -> p{place}")
-                        };
-                        writeln!(
-                            f,
-                            "  {ends} [label=\"{}\"];",
-                            if sum == "1" {
-                                String::new()
-                            } else {
-                                escaped(&sum)
-                            }
-                        )?;
-                    }
-                }
-            }
+            self.draw_places(f)?;
+            self.draw_transitions(f)?;
             writeln!(f, "}}")
         })
+    }
+
+    /// Tokens on one place, as a person knows them.
+    pub(super) fn shown_tokens(&self, variables: &[Box<str>], tokens: &[Monomial]) -> String {
+        let tokens = Tokens::all(self, &self.terms, variables, tokens);
+        let multisets = self.multisets(tokens, &Notation::plain().labelled());
+        multisets.into_iter().map(|multiset| multiset.1).collect()
+    }
+
+    pub(super) fn shown_guard(&self, data: &TransitionData) -> Option<String> {
+        let guard = Term::new(self, &self.terms, data.shown_variables(), data.guard?);
+        Some(Notation::plain().labelled().show(guard))
+    }
+
+    fn draw_places(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut marked = self.initial.chunk_by(|a, b| a.place == b.place).peekable();
+        for (place, name) in self.places().enumerate() {
+            let mut lines = title(&self.labels.places, place, name, |label| {
+                self.places.contains(label)
+            });
+            let sort = self.place_sort(place);
+            if self.is_sorted() && sort != SortId::PLAIN {
+                lines[0] += &format!(" : {}", self.sort_text(sort, true));
+            }
+            let tokens = marked.next_if(|tokens| tokens[0].place == place);
+            lines.extend(tokens.map(|tokens| self.shown_tokens(&[], tokens)));
+            write_node(f, &format!("p{place}"), "ellipse", &lines)?;
+        }
+        Ok(())
+    }
+
+    fn draw_transitions(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let names: FxHashSet<&str> = self.transitions.iter().map(|data| &*data.name).collect();
+        for (number, data) in self.transitions.iter().enumerate() {
+            let mut lines = title(&self.labels.transitions, number, &data.name, |label| {
+                names.contains(label)
+            });
+            lines.extend(self.shown_guard(data).map(|guard| format!("[{guard}]")));
+            write_node(f, &format!("t{number}"), "box", &lines)?;
+            for (side, is_input) in [(&data.takes, true), (&data.puts, false)] {
+                for tokens in side.chunk_by(|a, b| a.place == b.place) {
+                    let place = tokens[0].place;
+                    let ends = if is_input {
+                        format!("p{place} -> t{number}")
+                    } else {
+                        format!("t{number} -> p{place}")
+                    };
+                    let mut sum = self.shown_tokens(data.shown_variables(), tokens);
+                    // On another place, `1` is an element.
+                    if sum == "1" && self.is_plain(self.place_sort(place)) {
+                        sum.clear();
+                    }
+                    writeln!(f, "  {ends} [label=\"{}\"];", escaped(&sum))?;
+                }
+            }
+        }
+        Ok(())
     }
 }

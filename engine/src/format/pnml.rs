@@ -5,7 +5,9 @@ mod count;
 mod ignored;
 mod net;
 mod nodes;
+mod symmetric;
 mod vocabulary;
+mod writer;
 mod xml;
 
 use self::net::Net;

@@ -208,6 +208,7 @@ pub struct Zeros {
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Format {
     Apn,
+    Pnml,
     Smtlib,
     Dot,
 }

@@ -142,6 +142,15 @@ fn convert(arguments: &Convert, out: &mut dyn Write) -> Result<Status, Failure> 
         (_, Some(_)) => return Err(Failure::Input("--encoding goes with `--to smtlib`".into())),
         (Format::Apn, None) => write!(out, "{model}")?,
         (Format::Dot, None) => write!(out, "{}", model.dot())?,
+        (Format::Pnml, None) => {
+            let net = model.pnml()?;
+            if model.equations().len() > 0 {
+                say(format_args!(
+                    "warning: PNML has no place for equations, so they are left out"
+                ));
+            }
+            write!(out, "{net}")?;
+        }
     }
     Ok(Status::Done)
 }

@@ -1,19 +1,27 @@
 //! Builds a model from the objects of a net, as they come.
 
+mod assembly;
+
 use num_bigint::BigInt;
 use num_traits::Zero;
 
 use super::arc::{self, Kind};
 use super::count::Counts;
 use super::ignored::Ignored;
-use super::nodes::{Arc, Joint, Nodes, Target, check_parallel};
+use super::nodes::{Arc, Nodes, Target};
+use super::symmetric::{Structures, structure};
 use super::vocabulary::{self, has_only, unmodelled};
-use super::xml::{Document, Node};
-use crate::algebra::term::{Head, narrow};
+use super::xml::Node;
+use crate::algebra::term::narrow;
 use crate::format::error::shorten;
 use crate::format::{ReadError, bounds};
-use crate::model::marking::{Monomial, collect_like};
-use crate::model::{Model, PlaceId, TransitionData};
+use crate::model::{Labels, Model, PlaceId, TransitionData};
+
+enum Inscription {
+    Count(BigInt),
+    /// A term, by its index in the document.
+    Term(usize),
+}
 
 pub(super) struct Net {
     pub ignored: Ignored,
@@ -22,8 +30,10 @@ pub(super) struct Net {
     nodes: Nodes,
     arcs: Vec<Arc>,
     /// The first is that of all arcs without one.
-    inscriptions: Vec<BigInt>,
-    markings: Vec<(PlaceId, BigInt)>,
+    inscriptions: Vec<Inscription>,
+    /// Each count of tokens above 0, with where it is written.
+    markings: Vec<(PlaceId, BigInt, u32)>,
+    structures: Structures,
     /// The priority of the first transition, or none if it is timed.
     rank: Option<Option<String>>,
 }
@@ -36,8 +46,9 @@ impl Default for Net {
             counts: Counts::default(),
             nodes: Nodes::default(),
             arcs: Vec::new(),
-            inscriptions: vec![BigInt::ONE],
+            inscriptions: vec![Inscription::Count(BigInt::ONE)],
             markings: Vec::new(),
+            structures: Structures::default(),
             rank: None,
         }
     }
@@ -88,6 +99,8 @@ impl Net {
         if element.is("toolspecific") {
             self.ignored.tool_data(element);
         } else if element.is("declaration") {
+            self.structures.declarations.push(element.index);
+            return Some(true);
         } else if !element.is_any(vocabulary::REMARKS) && !element.is_any(vocabulary::ON_PAGE) {
             return None;
         }
@@ -95,33 +108,33 @@ impl Net {
     }
 
     fn place(&mut self, node: Node<'_>) -> Result<bool, ReadError> {
+        let (mut sort, mut marking) = (None, None);
         if !has_only(node, &["id", "name", "initialMarking"]) {
             vocabulary::check(node, vocabulary::ON_PLACE, &mut self.ignored)?;
+            sort = structure(node, "type", &mut self.ignored)?;
+            marking = structure(node, "hlinitialMarking", &mut self.ignored)?;
         }
         let (id, place) = (node.required("id")?.text(), self.model.places.len());
         self.nodes.insert(node, id, Target::Place(narrow(place)))?;
         self.model.places.insert(id.into());
-        let label = node.get("name");
-        if !label.is_empty() && label != id {
-            self.model.labels.places.insert(place, label);
-        }
-        if node.child("hlinitialMarking").is_some()
-            || node
-                .child("type")
-                .is_some_and(|t| t.child("structure").is_some() && t.value() != "dot")
+        Self::label(&mut self.model.labels.places, place, node, id);
+        self.structures.types.extend(sort.map(|sort| (place, sort)));
+        // Beside a term, a number is TAPAAL's count of its tokens.
+        if let Some(marking) = marking {
+            self.structures.markings.push((place, marking));
+        } else if let Some(count) = self.counts.marking(node, &mut self.ignored)?
+            && !count.is_zero()
         {
-            return Err(unmodelled(node, node, "a high-level inscription"));
+            self.markings.push((place, count, node.offset()));
         }
-        if let Some(count) = self.counts.marking(node, &mut self.ignored)? {
-            self.markings.push((place, count));
-        }
-        Ok(false)
+        Ok(sort.is_some() || marking.is_some())
     }
 
     fn transition(&mut self, node: Node<'_>) -> Result<bool, ReadError> {
-        let mut rank = Some("");
+        let (mut rank, mut guard) = (Some(""), None);
         if !has_only(node, &["id", "name"]) {
             vocabulary::check(node, vocabulary::ON_TRANSITION, &mut self.ignored)?;
+            guard = structure(node, "condition", &mut self.ignored)?;
             // A timed transition waits for all immediate ones, whatever its priority.
             rank = (!node.get("timed").eq_ignore_ascii_case("true")).then(|| node.get("priority"));
         }
@@ -134,19 +147,17 @@ impl Net {
             let what = "another priority or timing than the transitions before it";
             return Err(unmodelled(node, node, what));
         }
-        if node
-            .child("condition")
-            .is_some_and(|t| t.child("structure").is_some())
-        {
-            return Err(unmodelled(node, node, "a high-level guard"));
-        }
         let (id, number) = (node.required("id")?.text(), self.model.transitions.len());
         (self.nodes).insert(node, id, Target::Transition(narrow(number)))?;
         self.model.transitions.push(TransitionData {
             name: id.into(),
             ..TransitionData::default()
         });
-        Ok(false)
+        Self::label(&mut self.model.labels.transitions, number, node, id);
+        self.structures
+            .terms
+            .extend(guard.map(|guard| (number, None, guard)));
+        Ok(guard.is_some())
     }
 
     fn reference(&mut self, node: Node<'_>) -> Result<bool, ReadError> {
@@ -166,16 +177,20 @@ impl Net {
     }
 
     fn arc(&mut self, node: Node<'_>, kind: Kind) -> Result<bool, ReadError> {
-        let mut inscription = 0;
-        if node.child("hlinscription").is_some() {
-            return Err(unmodelled(node, node, "a high-level inscription"));
-        }
-        if !has_only(node, &["id", "source", "target"])
-            && let Some(weight) = self.counts.weight(node, &mut self.ignored)?
-            && weight != BigInt::ONE
-        {
-            inscription = narrow(self.inscriptions.len());
-            self.inscriptions.push(weight);
+        let (mut inscription, mut term) = (0, None);
+        if !has_only(node, &["id", "source", "target"]) {
+            term = structure(node, "hlinscription", &mut self.ignored)?;
+            // Beside a term, a number is TAPAAL's filler.
+            let stated = match term {
+                Some(term) => Some(Inscription::Term(term)),
+                None => (self.counts.weight(node, &mut self.ignored)?)
+                    .filter(|weight| *weight != BigInt::ONE)
+                    .map(Inscription::Count),
+            };
+            if let Some(stated) = stated {
+                inscription = narrow(self.inscriptions.len());
+                self.inscriptions.push(stated);
+            }
         }
         self.arcs.push(Arc {
             id: node.child("id").map(Node::span).unwrap_or_default(),
@@ -187,62 +202,14 @@ impl Net {
             kind,
             inscription,
         });
-        Ok(false)
+        Ok(term.is_some())
     }
 
-    pub fn finish(mut self, document: &Document<'_>, net: Node<'_>) -> Result<Model, ReadError> {
-        let mut joints: Vec<Joint> = Vec::with_capacity(self.arcs.len());
-        let mut sizes = vec![(0, 0); self.model.transitions.len()];
-        for arc in &self.arcs {
-            let joint = self.nodes.join(document, arc)?;
-            sizes[joint.transition as usize].0 += usize::from(joint.takes);
-            sizes[joint.transition as usize].1 += usize::from(joint.puts);
-            joints.push(joint);
+    /// Keeps a label from an editor, if it says more than the id.
+    fn label(labels: &mut Labels, part: usize, node: Node<'_>, id: &str) {
+        let label = node.get("name");
+        if !label.is_empty() && label != id {
+            labels.insert(part, label);
         }
-        let mut model = self.model;
-        if model.places.is_empty() {
-            return Err(net.error("the net is empty: it has no places"));
-        }
-        let term = model.terms.make(Head::Symbol(0), &[]);
-        for (transition, &(takes, puts)) in model.transitions.iter_mut().zip(&sizes) {
-            transition.takes.reserve_exact(takes);
-            transition.puts.reserve_exact(puts);
-        }
-        for (arc, joint) in self.arcs.iter().zip(&joints) {
-            let transition = &mut model.transitions[joint.transition as usize];
-            let count = &self.inscriptions[arc.inscription as usize];
-            let monomial = || Monomial {
-                place: joint.place as usize,
-                term,
-                count: count.clone(),
-            };
-            if !count.is_zero() {
-                transition.takes.extend(joint.takes.then(monomial));
-                transition.puts.extend(joint.puts.then(monomial));
-            }
-        }
-        let mut may_be_parallel = false;
-        for (transition, &size) in model.transitions.iter_mut().zip(&sizes) {
-            collect_like(&mut transition.takes);
-            collect_like(&mut transition.puts);
-            may_be_parallel |= (transition.takes.len(), transition.puts.len()) != size;
-        }
-        if may_be_parallel {
-            check_parallel(document, &self.arcs, &joints)?;
-        }
-        let marked = self
-            .markings
-            .into_iter()
-            .filter(|(_, count)| !count.is_zero());
-        model
-            .initial
-            .extend(marked.map(|(place, count)| Monomial { place, term, count }));
-        if document.has_external_type() {
-            self.ignored.other(|| "the DOCTYPE's external file".into());
-        }
-        model.warnings.extend(self.ignored.warnings());
-        model.declare_dot();
-        model.terms.freeze();
-        Ok(model)
     }
 }

@@ -10,6 +10,8 @@ use super::arc::Kind;
 use super::xml::{Document, Node, Span};
 use crate::algebra::term::narrow;
 use crate::format::{ReadError, clip};
+use crate::model::TransitionData;
+use crate::model::marking::Monomial;
 
 #[derive(Clone, Copy)]
 pub(super) enum Target {
@@ -45,6 +47,20 @@ pub(super) struct Joint {
     pub transition: u32,
     pub takes: bool,
     pub puts: bool,
+}
+
+impl Joint {
+    #[inline]
+    pub fn add(self, transition: &mut TransitionData, tokens: Monomial) {
+        if self.takes && self.puts {
+            transition.takes.push(tokens.clone());
+        }
+        if self.puts {
+            transition.puts.push(tokens);
+        } else {
+            transition.takes.push(tokens);
+        }
+    }
 }
 
 struct Slot {

@@ -54,7 +54,7 @@ impl<'d> Node<'d> {
         self.entry().is_element
     }
 
-    pub fn descendants(self) -> impl DoubleEndedIterator<Item = Self> {
+    pub fn descendants(self) -> impl Iterator<Item = Self> {
         (self.index + 1..self.entry().end as usize).map(move |index| Self { index, ..self })
     }
 
@@ -150,6 +150,11 @@ impl<'d> Node<'d> {
     }
 
     pub fn error(self, message: impl Into<String>) -> ReadError {
-        self.document.error(self.offset(), message)
+        self.locate(ReadError::new(message))
+    }
+
+    /// Points an error at it.
+    pub fn locate(self, error: ReadError) -> ReadError {
+        error.at(self.document.scanner.source, self.offset() as usize)
     }
 }
