@@ -1,6 +1,10 @@
 //! Finds the place invariants of a net.
 
+pub(crate) mod change;
+pub(crate) mod leaves;
 mod plain;
+pub(crate) mod template;
+mod vocabulary;
 
 use std::fmt;
 
