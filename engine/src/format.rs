@@ -8,6 +8,7 @@ mod error;
 mod group;
 mod notation;
 mod pnml;
+mod size;
 mod smtlib;
 mod spelling;
 

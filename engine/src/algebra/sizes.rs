@@ -5,7 +5,7 @@
 //! The smaller sizes are then asked one by one.
 
 use super::sort::{MOST_ELEMENTS, SortId};
-use super::term::{Head, Size, TermId};
+use super::term::{Head, Size, TermId, Terms};
 use super::workspace::Workspace;
 use crate::options::Limit;
 
@@ -25,13 +25,13 @@ pub(crate) enum Finding<T> {
 
 /// The open sorts, each with the least size at which it has the elements in `roots`.
 pub(crate) fn least_sizes(
-    space: &Workspace,
+    terms: &Terms,
     roots: impl IntoIterator<Item = TermId>,
 ) -> Vec<(SortId, u32)> {
-    let mut least: Vec<(SortId, u32)> = space.terms.open_sorts().map(|sort| (sort, 1)).collect();
+    let mut least: Vec<(SortId, u32)> = terms.open_sorts().map(|sort| (sort, 1)).collect();
     if !least.is_empty() {
-        for term in space.terms.subterms(roots) {
-            if let Head::Element(sort, position) = space.terms.head(term) {
+        for term in terms.subterms(roots) {
+            if let Head::Element(sort, position) = terms.head(term) {
                 least
                     .iter_mut()
                     .filter(|entry| entry.0 == sort)

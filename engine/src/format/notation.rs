@@ -85,6 +85,15 @@ impl<'a> Notation<'a> {
         }
     }
 
+    /// One without names for subterms, in which `all` and numbers do or do not say their sort.
+    pub(super) fn naming_sorts(&self, with_sorts: bool) -> Self {
+        Self {
+            labelled: self.labelled,
+            with_sorts,
+            ..Self::plain()
+        }
+    }
+
     /// For a person, who knows the parts of a net by their labels.
     pub(crate) fn labelled(self) -> Self {
         Self {

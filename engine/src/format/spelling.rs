@@ -61,6 +61,9 @@ impl Notation<'_> {
                     ")".repeat(times),
                 )
             }
+            Head::Component(number) if model.places.contains(&*path(term)) => {
+                Spelling::around("", arguments, "", format!(" .{}", number + 1))
+            }
             Head::Component(number) => {
                 Spelling::around("", arguments, "", format!(".{}", number + 1))
             }
@@ -89,6 +92,16 @@ impl Notation<'_> {
             }
         }
     }
+}
+
+/// A component as one word. A place can have that name, and then a space must keep them apart.
+fn path(mut term: Term<'_>) -> String {
+    let mut path = String::new();
+    while let Head::Component(number) = term.terms.head(term.id) {
+        path.insert_str(0, &format!(".{}", number + 1));
+        term.id = term.terms.arguments(term.id)[0];
+    }
+    term.name().to_owned() + &path
 }
 
 impl Model {

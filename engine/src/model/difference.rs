@@ -33,11 +33,7 @@ impl Model {
         difference: &[Monomial],
     ) -> Result<Option<Shortfall>, Limit> {
         let mut space = Workspace::new(&self.terms, &Options::new().max_work(WORK));
-        let least = if self.open_sorts().next().is_some() {
-            least_sizes(&space, self.net_terms())
-        } else {
-            Vec::new()
-        };
+        let least = least_sizes(&self.terms, self.net_terms());
         match at_every_size(&mut space, &least, |space| {
             search(space, transition, difference)
         })? {

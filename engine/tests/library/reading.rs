@@ -55,7 +55,7 @@ fn an_error_gives_the_spot_and_the_cause() {
         ("take A", "take B", 4, "place"),
         ("5*c", "5*X", 6, "X"),
         ("Z/7", "Z/0", 7, "Z/0"),
-        ("- Tür", "- A", 7, "two different terms"),
+        ("f(A)", "f(A + (c, A))", 7, "no tuples"),
         ("- Tür", "- c", 7, "no place"),
         ("= 0", "<= 0", 7, "<"),
         ("2*X", "-2*X", 4, "natural"),

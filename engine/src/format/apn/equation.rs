@@ -1,107 +1,258 @@
-//! Reads equations: in a file, on their own, or as a list of coefficients.
+//! Reads equations and inequalities: in a file, on their own, or as a list of coefficients.
 
 use num_bigint::BigInt;
 use num_traits::Zero;
 
-use super::lexer::{Lexer, Token};
-use super::sum::{Parser, Scope};
-use crate::algebra::group::Group;
+use super::inference::Guess;
+use super::lexer::Token;
+use super::parser::Parser;
+use super::reader::Scratch;
+use super::role::Role;
+use super::scope::Scope;
+use super::sum::{Product, coefficient};
+use super::syntax::{Form, Node};
+use crate::algebra::group::{Element, Group};
 use crate::algebra::polynomial::Polynomial;
 use crate::algebra::sort::SortId;
-use crate::algebra::term::{Head, TermId};
+use crate::algebra::term::TermId;
 use crate::format::{ReadError, clip};
-use crate::model::{EquationData, Model, PlaceId, Relation, Weight};
+use crate::model::{EquationData, Model, Relation, Weight};
 
-/// A monomial of the left-hand side.
-struct Summand {
-    place: PlaceId,
-    term: TermId,
-    coefficient: Vec<BigInt>,
-    start: usize,
+/// The summands of an equation, with all places moved to the left and all else to the right.
+#[derive(Default)]
+struct Sides {
+    weights: Vec<Weight>,
+    constants: Vec<(TermId, Element)>,
 }
 
-impl Parser<'_, '_> {
-    /// Reads `left = right`. A place's term may stand on either side.
-    pub fn equation(&mut self, name: &str, group: Group) -> Result<EquationData, ReadError> {
-        let mut summands: Vec<Summand> = Vec::new();
-        let mut constants: Vec<(TermId, Vec<BigInt>)> = Vec::new();
-        let mut on_right = false;
-        loop {
-            let mut owner = None;
-            let written = self.monomial(&mut Scope::Equation(&mut owner))?;
-            let (start, coefficient) = (written.start, written.coefficient);
-            if written.term.is_some() && self.lexer.eat('@')? {
-                let (name, start) = self.lexer.name("a place")?;
-                let place = self.place(&name, start)?;
-                self.claim(&mut owner, place, start)?;
-            }
-            if written.term.is_some() || !coefficient.iter().all(Zero::is_zero) {
-                self.check_width(&coefficient, &group, start)?;
-                let term = match written.term {
-                    Some(term) if !self.model.has_one_token() => term,
-                    _ => self.counted_term(start)?,
-                };
-                match owner {
-                    Some(place) => {
-                        let coefficient = coefficient
-                            .into_iter()
-                            .map(|c| if on_right { -c } else { c })
-                            .collect();
-                        summands.push(Summand {
-                            place,
-                            term,
-                            coefficient,
-                            start,
-                        });
-                    }
-                    None if on_right => constants.push((term, coefficient)),
-                    None => {
-                        let error = self.lexer.error_at(start, "this term belongs to no place");
-                        return Err(error.help(
-                            "name its place as in `c@A`, or move it to the right-hand side",
-                        ));
-                    }
-                }
-            }
-            if self.sum_goes_on() {
-                continue;
-            }
-            if on_right {
-                break;
-            }
-            self.lexer.expect(
-                '=',
-                "an equation reads like `2*f(A) - B = 0`; inequalities are not supported",
-            )?;
-            on_right = true;
+impl<'a> Parser<'a, '_> {
+    /// Reads `left = right`, or the same with `<=` or `>=`. Places may stand on either side.
+    /// `inequality` says which it must be, if a keyword has said so.
+    pub fn equation(
+        &mut self,
+        name: &str,
+        group: Group,
+        inequality: Option<bool>,
+        scratch: &mut Scratch<'a>,
+    ) -> Result<EquationData, ReadError> {
+        let (sort, mut sides) = (self.value_sort(scratch)?, Sides::default());
+        let homeless = self.side(&group, sort, 1, &mut sides, scratch)?;
+        if let Some(start) = homeless.filter(|_| !sides.weights.is_empty()) {
+            let error = self.lexer.error_at(start, "this term belongs to no place");
+            return Err(error.help("name its place as in `c@A`, or move it to the right-hand side"));
+        }
+        let relation = match (&self.lexer.token, inequality) {
+            (Token::Sign('='), None | Some(false)) => Ok(Relation::Equal),
+            (Token::Sign('≤' | '≥'), None | Some(true)) if group != Group::default() => Err((
+                "`=`",
+                "an inequality needs the group Z, since other groups have no order",
+            )),
+            (Token::Sign('≤'), None | Some(true)) => Ok(Relation::AtMost),
+            (Token::Sign('≥'), None | Some(true)) => Ok(Relation::Negated),
+            (Token::Sign('<' | '>'), _) => Err((
+                "`=`, `<=` or `>=`",
+                "an inequality is never strict: write `<= 1` for `< 2`",
+            )),
+            (_, Some(true)) => Err((
+                "`<=` or `>=`",
+                "an inequality reads like `|A| + |B| <= 1`; with `=`, start the line with `equation`",
+            )),
+            (_, Some(false)) => Err((
+                "`=`",
+                "an equation reads like `2*f(A) - B = 0`; with `<=` or `>=`, start the line with `inequality`",
+            )),
+            (_, None) => Err((
+                "`=`, `<=` or `>=`",
+                "write it like `2*f(A) - B = 0` or `|A| + |B| <= 1`",
+            )),
+        };
+        let relation = relation.map_err(|(what, help)| self.lexer.expected(what).help(help))?;
+        self.lexer.advance()?;
+        self.side(&group, sort, -1, &mut sides, scratch)?;
+        let sign = if relation == Relation::Negated {
+            -BigInt::ONE
+        } else {
+            BigInt::ONE
+        };
+        if relation == Relation::Negated {
+            sides
+                .weights
+                .iter_mut()
+                .for_each(|weight| weight.coefficient = group.multiple(&sign, &weight.coefficient));
         }
         let right = Polynomial::sum(
             &group,
-            constants
+            sides
+                .constants
                 .iter()
-                .map(|(term, c)| (*term, BigInt::ONE, &c[..])),
+                .map(|(term, coefficient)| (*term, -&sign, &*coefficient.0)),
         );
-        let weights = self.weights(summands, &group)?;
         Ok(EquationData::new(
             &self.model.terms,
             name,
             group,
-            Relation::Equal,
-            SortId::TOKEN,
-            weights,
+            relation,
+            sort,
+            sides.weights,
             right,
         ))
     }
 
-    fn check_width(
-        &self,
-        coefficient: &[BigInt],
+    /// Looks ahead until the summands have told their sort.
+    fn value_sort(&mut self, scratch: &mut Scratch<'a>) -> Result<SortId, ReadError> {
+        if self.model.has_one_token() {
+            return Ok(SortId::TOKEN);
+        }
+        let (start, mut guess) = (self.lexer.clone(), Guess::Nothing);
+        let mut sort = None;
+        while sort.is_none() {
+            self.summand(&mut scratch.syntax, true)?;
+            guess = guess.merge(self.guess(&scratch.syntax.nodes, &Scope::Equation));
+            sort = self.settle(&guess, false);
+            match self.lexer.token {
+                Token::Sign('+' | '-') => {}
+                Token::Sign('=' | '≤' | '≥' | '<' | '>') => self.lexer.advance()?,
+                _ => break,
+            }
+        }
+        self.lexer = start;
+        let sort = sort.or_else(|| match guess {
+            _ if !self.model.is_sorted() => Some(SortId::TOKEN),
+            Guess::Nothing | Guess::Number => Some(SortId::PLAIN),
+            _ => self.settle(&guess, true),
+        });
+        if let Some(sort) = sort.filter(|&sort| self.model.is_sorted() || sort <= SortId::TOKEN) {
+            return Ok(sort);
+        }
+        if !self.model.is_sorted() {
+            return Ok(SortId::TOKEN);
+        }
+        // A mistyped name is the likelier cause.
+        self.summand(&mut scratch.syntax, true)?;
+        for node in &scratch.syntax.nodes {
+            if let (Form::Name(name), Guess::Nothing) = (
+                &node.form,
+                self.guess(
+                    &[Node {
+                        arity: 0,
+                        below: 0,
+                        ..node.clone()
+                    }],
+                    &Scope::Equation,
+                ),
+            ) && node.arity == 0
+            {
+                return Err(self.unknown(
+                    name,
+                    node.start,
+                    "place",
+                    "the model declares no such name",
+                    true,
+                ));
+            }
+        }
+        let error = self.lexer.error_at(
+            scratch.syntax.nodes[0].start,
+            "the sort of this equation's values is not known",
+        );
+        Err(error.help("name the sort of `all` or of a number, as in `all(Site)` or `Site(1)`"))
+    }
+
+    /// Adds `sign` times one side to `sides`. Returns where a single value stands without a place.
+    fn side(
+        &mut self,
         group: &Group,
+        sort: SortId,
+        sign: i32,
+        sides: &mut Sides,
+        scratch: &mut Scratch<'a>,
+    ) -> Result<Option<usize>, ReadError> {
+        let (mut first, mut homeless) = (true, None);
+        while first || self.sum_goes_on() {
+            let start = self.lexer.start;
+            self.summand(&mut scratch.syntax, first)?;
+            let (tree, lone) = (
+                &scratch.syntax.nodes,
+                std::mem::take(&mut first) && !self.sum_goes_on(),
+            );
+            if let Some(numbers) =
+                coefficient(tree).filter(|numbers| lone && numbers.len() == group.moduli().len())
+            {
+                let is_zero = numbers.iter().all(Zero::is_zero);
+                if let (Form::Number(digits), true) =
+                    (&tree[0].form, tree.len() == 1 && self.model.is_sorted())
+                    && self
+                        .constant(digits, Some(sort))
+                        .is_some_and(|element| element.0 == sort)
+                {
+                    let name = self.sort_name(sort);
+                    self.warn(start, &match is_zero {
+                        true => format!("a lone `0` is the empty sum; for the element of {name}, write `1*0`"),
+                        false => format!("`{digits}` is read as an element of {name}; write `1*{digits}` if you mean that, or count tokens as in `|P|`"),
+                    });
+                }
+                if is_zero {
+                    break;
+                }
+            }
+            self.evaluate(
+                tree,
+                Role::Value(sort),
+                &mut Scope::Equation,
+                &mut scratch.sums,
+            )?;
+            scratch.sums.differences.clear();
+            for Product {
+                coefficient,
+                term,
+                filter,
+                owner,
+            } in scratch.sums.products.drain(..)
+            {
+                let coefficient = self.element(coefficient, group, sign, start)?;
+                let term = if self.model.is_plain(sort) {
+                    self.unit()
+                } else {
+                    self.numbered(term)
+                };
+                match (owner, filter) {
+                    (Some(place), _) => sides.weights.push(Weight {
+                        place,
+                        coefficient,
+                        term,
+                        filter,
+                    }),
+                    (None, Some(_)) => {
+                        return Err(self.misplaced(
+                            start,
+                            "a filter keeps some of the tokens of a place, as in `[P.1 = a]*P`",
+                        ));
+                    }
+                    (None, None) => {
+                        homeless = homeless.or((self.model.terms.is_ground(term)
+                            && !self.model.is_plain(sort))
+                        .then_some(start));
+                        sides.constants.push((term, coefficient));
+                    }
+                }
+            }
+        }
+        Ok(homeless)
+    }
+
+    /// `sign` times a coefficient, which is 1 if it is empty.
+    fn element(
+        &mut self,
+        mut coefficient: Vec<BigInt>,
+        group: &Group,
+        sign: i32,
         start: usize,
-    ) -> Result<(), ReadError> {
+    ) -> Result<Element, ReadError> {
+        coefficient.extend(coefficient.is_empty().then_some(BigInt::ONE));
         let (found, needed) = (coefficient.len(), group.moduli().len());
+        self.count_items(found)?;
         if found == needed {
-            return Ok(());
+            return Ok(group.multiple(&sign.into(), &Element(coefficient.into())));
         }
         let message = format!(
             "this coefficient has {found} of the {needed} components that {} needs",
@@ -111,36 +262,6 @@ impl Parser<'_, '_> {
             .lexer
             .error_at(start, message)
             .help("over a product write a tuple, as in `(1, -2)*A`; otherwise a number"))
-    }
-
-    fn weights(&self, mut summands: Vec<Summand>, group: &Group) -> Result<Vec<Weight>, ReadError> {
-        summands.sort_by_key(|summand| summand.place);
-        let mut weights = Vec::new();
-        for like in summands.chunk_by(|a, b| a.place == b.place) {
-            let Summand { place, term, .. } = like[0];
-            let mut coefficient = group.zero();
-            for summand in like {
-                if summand.term != term {
-                    let message = format!(
-                        "the place {} has two different terms",
-                        clip(&self.model.places[place])
-                    );
-                    let help =
-                        "an equation gives each token one value, so keep one term for each place";
-                    return Err(self.lexer.error_at(summand.start, message).help(help));
-                }
-                group.add_multiple(&mut coefficient, &BigInt::ONE, &summand.coefficient);
-            }
-            if !coefficient.is_zero() {
-                weights.push(Weight {
-                    place,
-                    coefficient,
-                    term,
-                    filter: None,
-                });
-            }
-        }
-        Ok(weights)
     }
 
     fn end_of_text(&mut self, what: &str) -> Result<(), ReadError> {
@@ -156,25 +277,17 @@ impl Parser<'_, '_> {
 }
 
 impl Model {
-    /// Replaces the equations by ones such as `p + q = 1`, each named by its text.
+    /// Replaces the equations by ones such as `p + q = 1` or `|p| <= 1`, each named by its text.
     pub fn with_equations(mut self, equations: &[&str], group: &Group) -> Result<Self, ReadError> {
         self.terms.thaw();
         self.equations.clear();
-        for text in equations {
-            let mut parser = Parser {
-                lexer: Lexer::new(text)?,
-                model: &mut self,
-                items: 0,
-            };
-            let equation = parser.equation(text.trim(), group.clone())?;
+        let mut seen = rustc_hash::FxHashSet::default();
+        for text in equations.iter().filter(|text| seen.insert(text.trim())) {
+            let mut parser = Parser::new(text, &mut self)?;
+            let equation =
+                parser.equation(text.trim(), group.clone(), None, &mut Scratch::default())?;
             parser.end_of_text("`+`, `-` or the end of the equation")?;
-            if self
-                .equations
-                .iter()
-                .all(|other| other.name != equation.name)
-            {
-                self.equations.push(equation);
-            }
+            self.equations.push(equation);
         }
         self.terms.freeze();
         Ok(self)
@@ -185,31 +298,28 @@ impl Model {
     pub fn from_coefficients(list: &str, group: &Group) -> Result<Self, ReadError> {
         let mut model = Self::empty();
         model.declare_dot();
-        let term = model.terms.make(Head::Symbol(0), &[]);
-        let mut parser = Parser {
-            lexer: Lexer::new(list)?,
-            model: &mut model,
-            items: 0,
-        };
-        let mut summands: Vec<Summand> = Vec::new();
-        while summands.is_empty() || parser.lexer.eat(',')? {
-            let (start, place) = (parser.lexer.start, summands.len());
-            let coefficient = parser
-                .coefficient()
-                .map_err(|e| e.help("list them as in 1,2,-3 or (1,0),(1,5)"))?;
-            parser.check_width(&coefficient, group, start)?;
-            parser.count_items(2)?;
+        let (mut parser, mut scratch) = (Parser::new(list, &mut model)?, Scratch::default());
+        let (term, mut weights) = (parser.unit(), Vec::new());
+        let help = "list them as in 1,2,-3 or (1,0),(1,5)";
+        while weights.is_empty() || parser.lexer.eat(',')? {
+            let (start, place, found) = (parser.lexer.start, weights.len(), parser.lexer.clone());
+            let numbers = parser
+                .summand(&mut scratch.syntax, true)
+                .ok()
+                .and_then(|()| coefficient(&scratch.syntax.nodes));
+            let numbers = numbers.ok_or_else(|| found.expected("a whole number").help(help))?;
+            let coefficient = parser.element(numbers, group, 1, start)?;
+            parser.count_items(1)?;
             parser.model.places.insert(format!("p{}", place + 1).into());
-            summands.push(Summand {
+            weights.push(Weight {
                 place,
-                term,
                 coefficient,
-                start,
+                term,
+                filter: None,
             });
         }
         parser.end_of_text("`,`")?;
-        let weights = parser.weights(summands, group)?;
-        model.equations.push(EquationData::new(
+        let equation = EquationData::new(
             &model.terms,
             "E",
             group.clone(),
@@ -217,7 +327,8 @@ impl Model {
             SortId::TOKEN,
             weights,
             Polynomial::default(),
-        ));
+        );
+        model.equations.push(equation);
         model.terms.freeze();
         Ok(model)
     }

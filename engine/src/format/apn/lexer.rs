@@ -30,6 +30,7 @@ fn is_blank(c: char) -> bool {
     c.is_whitespace() && !is_line_break(c) || matches!(c, '\u{200b}' | '\u{2060}' | '\u{feff}')
 }
 
+#[derive(Clone)]
 pub(super) struct Lexer<'a> {
     text: &'a str,
     pub token: Token<'a>,
@@ -56,6 +57,24 @@ impl<'a> Lexer<'a> {
 
     pub fn locate(&self, error: ReadError, offset: usize) -> ReadError {
         error.at(self.text, offset)
+    }
+
+    /// The number and the text of the line that has `offset`.
+    pub fn line_at(&self, offset: usize) -> (usize, &'a str) {
+        let start = self.text[..offset]
+            .rfind(['\n', '\r'])
+            .map_or(0, |position| position + 1);
+        let number = self
+            .error_at(offset, "")
+            .position()
+            .map_or(1, |position| position.0);
+        (
+            number,
+            self.text[start..]
+                .split(is_line_break)
+                .next()
+                .unwrap_or_default(),
+        )
     }
 
     pub fn expected(&self, what: &str) -> ReadError {
@@ -181,11 +200,24 @@ impl<'a> Lexer<'a> {
                     '"' | '“' | '„' | '”' => self.string(c)?,
                     '−' | '–' | '—' | '‐' | '‑' | '‒' => Token::Sign('-'),
                     '·' | '⋅' | '∙' | '∗' | '×' | '•' => Token::Sign('*'),
+                    '=' | '!' | '<' | '>' => self.comparison(c),
                     _ => Token::Sign(c),
                 }
             }
         };
         Ok(())
+    }
+
+    fn comparison(&mut self, first: char) -> Token<'a> {
+        let sign = match (first, self.peek()) {
+            ('=', Some('=')) => '=',
+            ('!', Some('=')) | ('<', Some('>')) => '≠',
+            ('<', Some('=')) => '≤',
+            ('>', Some('=')) => '≥',
+            _ => return Token::Sign(first),
+        };
+        self.end += 1;
+        Token::Sign(sign)
     }
 
     fn word(&mut self) -> Result<Token<'a>, ReadError> {

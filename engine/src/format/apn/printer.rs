@@ -1,15 +1,17 @@
-//! Writes a model as `.apn` text that reads back as the same model.
+//! Writes names, sums and markings in the `.apn` format.
 
 use std::borrow::Cow;
-use std::fmt::{self, Write};
+use std::fmt::{self};
 
 use num_bigint::BigInt;
 use num_traits::{One, Signed};
 
 use super::lexer::is_name_character;
 use crate::algebra::group::Element;
+use crate::algebra::sort::SortId;
+use crate::algebra::term::{Head, Terms};
 use crate::format::Notation;
-use crate::model::{Equation, Model, Tokens};
+use crate::model::{Model, Tokens};
 
 /// A name as the format writes it.
 #[doc(hidden)]
@@ -29,11 +31,25 @@ pub fn quoted(name: &str) -> Cow<'_, str> {
     text.into()
 }
 
+pub(super) fn is_number(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
 /// Joins monomials as in `2*f(c) - g(c)`. One without a term is a bare number.
-fn write_sum<'a>(monomials: impl IntoIterator<Item = (&'a [BigInt], Option<String>)>) -> String {
+pub(super) fn write_sum<'a>(
+    monomials: impl IntoIterator<Item = (&'a [BigInt], Option<String>)>,
+) -> String {
     let mut out = String::new();
     for (coefficient, term) in monomials {
         let (negative, size) = match coefficient {
+            // `-1` could be an element.
+            [only]
+                if out.is_empty()
+                    && only.is_negative()
+                    && term.as_deref().is_some_and(is_number) =>
+            {
+                (true, Some(only.magnitude().to_string()))
+            }
             [only] if only.magnitude().is_one() && term.is_some() => (only.is_negative(), None),
             [only] => (only.is_negative(), Some(only.magnitude().to_string())),
             tuple => (false, Some(Element(tuple.into()).to_string())),
@@ -66,7 +82,9 @@ impl Model {
         notation: &Notation<'_>,
     ) -> Vec<(&'a str, String)> {
         let monomial = |tokens: &Tokens<'a>| {
-            let counted = self.has_one_token() && !tokens.term().is_variable();
+            let head = tokens.term().terms.head(tokens.term().id);
+            let counted = head == Head::Element(SortId::PLAIN, 0)
+                || self.has_one_token() && head == Head::Symbol(0);
             (
                 std::slice::from_ref(tokens.count()),
                 (!counted).then(|| notation.show(tokens.term())),
@@ -77,6 +95,21 @@ impl Model {
         places
             .map(|like| (like[0].place(), write_sum(like.iter().map(monomial))))
             .collect()
+    }
+
+    fn place_text<'a>(&'a self, name: &'a str, notation: &Notation<'_>) -> &'a str {
+        let place = self.places.get_index_of(name).filter(|_| notation.labelled);
+        place.map_or(name, |place| self.place_label(place))
+    }
+
+    /// The sizes of the sorts `any`, as the first line of a witness or a run.
+    pub(crate) fn write_sizes(&self, f: &mut fmt::Formatter<'_>, terms: &Terms) -> fmt::Result {
+        let facts: Vec<String> = self.size_facts(terms).collect();
+        if facts.is_empty() {
+            Ok(())
+        } else {
+            writeln!(f, "  sizes   {}", facts.join(", "))
+        }
     }
 
     /// A marking under a heading, one place a line.
@@ -96,12 +129,12 @@ impl Model {
                 f,
                 "  {:8}{}: {sum}",
                 std::mem::take(&mut heading),
-                quoted(place)
+                quoted(self.place_text(place, notation))
             )
         })
     }
 
-    fn write_tokens<'a>(
+    pub(super) fn write_tokens<'a>(
         &self,
         f: &mut fmt::Formatter<'_>,
         keyword: &str,
@@ -111,74 +144,5 @@ impl Model {
         multisets
             .iter()
             .try_for_each(|(place, sum)| writeln!(f, "{keyword} {}: {sum}", quoted(place)))
-    }
-}
-
-/// Writes a declaration, repeating the keyword to keep lines short.
-fn write_list(
-    f: &mut fmt::Formatter<'_>,
-    keyword: &str,
-    items: impl Iterator<Item = String>,
-) -> fmt::Result {
-    let mut line = String::new();
-    for item in items {
-        if !line.is_empty() && line.len() + item.len() > 90 {
-            writeln!(f, "{keyword}{line}")?;
-            line.clear();
-        }
-        write!(line, " {item}")?;
-    }
-    writeln!(f, "{keyword}{line}")
-}
-
-impl fmt::Display for Model {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write_list(
-            f,
-            "signature",
-            self.signature()
-                .map(|(name, arity)| format!("{}/{arity}", quoted(name))),
-        )?;
-        write_list(
-            f,
-            "places",
-            self.places().map(|name| quoted(name).into_owned()),
-        )?;
-        for transition in self.transitions() {
-            writeln!(f, "\ntransition {}", quoted(transition.name()))?;
-            self.write_tokens(f, "  take", transition.takes())?;
-            self.write_tokens(f, "  put ", transition.puts())?;
-        }
-        if !self.initial.is_empty() {
-            writeln!(f)?;
-            self.write_tokens(f, "initial", self.initial())?;
-        }
-        if !self.equations.is_empty() {
-            writeln!(f)?;
-        }
-        self.equations()
-            .try_for_each(|e| writeln!(f, "equation {} over {}: {e}", quoted(e.name()), e.group()))
-    }
-}
-
-/// Writes `left = right`.
-impl fmt::Display for Equation<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let counted = self.model.has_one_token();
-        let left = self.left().map(|(place, coefficient, term)| {
-            let text = match term.terms.is_ground(term.id) {
-                _ if counted => quoted(place).into_owned(),
-                true => format!("{term}@{}", quoted(place)),
-                false => term.to_string(),
-            };
-            (coefficient, Some(text))
-        });
-        // Sorted by text, since the order of term ids depends on the rest of the file.
-        let mut right: Vec<_> = self
-            .right()
-            .map(|(c, term)| (c, (!counted).then(|| term.to_string())))
-            .collect();
-        right.sort_by(|a, b| a.1.cmp(&b.1));
-        write!(f, "{} = {}", write_sum(left), write_sum(right))
     }
 }

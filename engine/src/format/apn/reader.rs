@@ -5,24 +5,36 @@ use std::str::FromStr;
 use num_traits::{Signed, Zero};
 
 use super::lexer::{Lexer, Token};
-use super::sum::{Parser, Scope};
+use super::parser::Parser;
+use super::role::Role;
+use super::scope::{Scope, Variables};
+use super::sum::{Product, Sums};
+use super::syntax::{Node, Syntax};
 use crate::algebra::group::Group;
+use crate::algebra::sort::SortId;
+use crate::algebra::term::{Head, TermId};
+use crate::format::difference::Difference;
 use crate::format::{ReadError, clip};
 use crate::model::marking::{Monomial, collect_like};
-use crate::model::{Model, Names, TransitionData};
+use crate::model::{Model, Names, PlaceId, TransitionData};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Keyword {
+pub(super) enum Keyword {
     Signature,
+    Sort,
     Places,
     Transition,
+    Var,
+    If,
     Take,
     Put,
+    Read,
     Initial,
     Equation,
+    Inequality,
 }
 
-const KEYWORDS: [(&str, Keyword); 7] = [
+const KEYWORDS: [(&str, Keyword); 12] = [
     ("take", Keyword::Take),
     ("put", Keyword::Put),
     ("transition", Keyword::Transition),
@@ -30,23 +42,29 @@ const KEYWORDS: [(&str, Keyword); 7] = [
     ("initial", Keyword::Initial),
     ("signature", Keyword::Signature),
     ("equation", Keyword::Equation),
+    ("inequality", Keyword::Inequality),
+    ("read", Keyword::Read),
+    ("if", Keyword::If),
+    ("var", Keyword::Var),
+    ("sort", Keyword::Sort),
 ];
 
 impl Model {
     /// Reads `.apn` text.
     pub fn parse(text: &str) -> Result<Self, ReadError> {
         let mut model = Self::empty();
-        let mut parser = Parser {
-            lexer: Lexer::new(text)?,
-            model: &mut model,
-            items: 0,
-        };
+        let mut parser = Parser::new(text, &mut model)?;
         // Declarations come first, so that a name means the same on every line.
         parser.declarations()?;
         parser.lexer = Lexer::new(text)?;
         parser.net_and_equations()?;
-        collect_like(&mut model.initial);
-        model.terms.freeze();
+        collect_like(&mut parser.model.initial);
+        parser.model.terms.freeze();
+        for (difference, start) in &parser.differences {
+            difference
+                .check(parser.model)
+                .map_err(|error| parser.lexer.locate(error, *start))?;
+        }
         Ok(model)
     }
 }
@@ -59,9 +77,23 @@ impl FromStr for Model {
     }
 }
 
-impl Parser<'_, '_> {
+/// Buffers that one statement after the other uses.
+#[derive(Default)]
+pub(super) struct Scratch<'a> {
+    pub syntax: Syntax<'a>,
+    pub sums: Sums,
+}
+
+/// What is kept of a transition until its last line.
+#[derive(Default)]
+struct Open<'a> {
+    variables: Variables,
+    guards: Vec<Vec<Node<'a>>>,
+}
+
+impl<'a> Parser<'a, '_> {
     /// Ends the statement before, and opens the next one.
-    fn statement(&mut self) -> Result<Option<(Keyword, usize)>, ReadError> {
+    pub fn statement(&mut self) -> Result<Option<(Keyword, usize)>, ReadError> {
         while self.lexer.token == Token::EndOfLine {
             self.lexer.advance()?;
         }
@@ -73,8 +105,8 @@ impl Parser<'_, '_> {
             _ => None,
         };
         let Some(&(_, keyword)) = known else {
-            let help = "a line starts with signature, places, transition, take, put, initial or equation; \
-                        end a line with `\\` to continue it";
+            let help = "a line starts with signature, sort, places, transition, var, if, take, read, put, initial, \
+                        equation or inequality; end a line with `\\` to continue it";
             return Err(self.lexer.expected("a statement").help(help));
         };
         let start = self.lexer.start;
@@ -82,82 +114,16 @@ impl Parser<'_, '_> {
         Ok(Some((keyword, start)))
     }
 
-    fn declarations(&mut self) -> Result<(), ReadError> {
-        let mut signature_start = None;
-        while let Some((keyword, start)) = self.statement()? {
-            match keyword {
-                Keyword::Signature => signature_start = signature_start.or(Some(start)),
-                Keyword::Places => {}
-                _ => self.lexer.skip_statement()?,
-            }
-            while !self.lexer.at_end() {
-                self.declaration(keyword)?;
-                self.lexer.eat(',')?;
-            }
-        }
-        if self.model.places.is_empty() {
-            return Err(ReadError::new("the model is empty: it has no places")
-                .help("declare them as in `places A B`"));
-        }
-        match signature_start {
-            None => self.model.declare_dot(),
-            Some(_) if self.model.signature.values().any(|&arity| arity == 0) => {
-                self.model.close_signature()
-            }
-            Some(start) => {
-                let error = self.lexer.error_at(
-                    start,
-                    "the signature has no constant, so there are no tokens",
-                );
-                return Err(error.help("add one, as in `c/0`"));
-            }
-        }
-        Ok(())
-    }
-
-    fn declaration(&mut self, keyword: Keyword) -> Result<(), ReadError> {
-        let (name, start) = self.lexer.name("a name")?;
-        self.count_items(1)?;
-        let is_new = if keyword == Keyword::Places {
-            !self.model.signature.contains_key(&*name) && self.model.places.insert((*name).into())
-        } else {
-            let help = "a symbol is declared with its arity, as in `f/1` or `c/0`";
-            self.lexer.expect('/', help)?;
-            let arity = match self.lexer.token {
-                Token::Number(digits) => digits.parse::<u16>().ok(),
-                _ => None,
-            };
-            let arity =
-                arity.ok_or_else(|| self.lexer.expected("an arity up to 65535").help(help))?;
-            self.lexer.advance()?;
-            !self.model.places.contains(&*name)
-                && self
-                    .model
-                    .signature
-                    .insert((*name).into(), arity.into())
-                    .is_none()
-        };
-        if is_new {
-            Ok(())
-        } else {
-            Err(self.twice(&name, start, "place and symbol"))
-        }
-    }
-
-    fn twice(&self, name: &str, start: usize, kind: &str) -> ReadError {
-        let error = self
-            .lexer
-            .error_at(start, format!("{} is declared twice", clip(name)));
-        error.help(format!("give each {kind} a name of its own"))
-    }
-
     fn net_and_equations(&mut self) -> Result<(), ReadError> {
-        let (mut transitions, mut equations, mut variables) = <(Names, Names, Names)>::default();
+        let (mut transitions, mut equations) = <(Names, Names)>::default();
+        let (open, scratch) = (&mut Open::default(), &mut Scratch::default());
         while let Some((keyword, start)) = self.statement()? {
             match keyword {
-                Keyword::Signature | Keyword::Places => self.lexer.skip_statement()?,
+                Keyword::Signature | Keyword::Sort | Keyword::Places => {
+                    self.lexer.skip_statement()?
+                }
                 Keyword::Transition => {
-                    self.close_transition(&mut variables);
+                    self.close_transition(open, scratch)?;
                     let name = self.new_name(&mut transitions, "transition")?;
                     self.lexer.eat(':')?;
                     self.model.transitions.push(TransitionData {
@@ -165,43 +131,56 @@ impl Parser<'_, '_> {
                         ..TransitionData::default()
                     });
                 }
-                Keyword::Take | Keyword::Put => {
-                    let mut tokens = self.tokens(&mut Scope::Arc(&mut variables))?;
-                    let Some(transition) = self.model.transitions.last_mut() else {
-                        let error = self
-                            .lexer
-                            .error_at(start, "this arc belongs to no transition");
-                        return Err(error.help("put a line such as `transition t` above it"));
-                    };
-                    let arcs = if keyword == Keyword::Take {
-                        &mut transition.takes
-                    } else {
-                        &mut transition.puts
-                    };
-                    arcs.append(&mut tokens);
-                }
                 Keyword::Initial => {
-                    let mut tokens = self.tokens(&mut Scope::Ground)?;
+                    let mut tokens = self.tokens(&mut Scope::Ground, scratch)?;
                     self.model.initial.append(&mut tokens);
                 }
-                Keyword::Equation => {
+                Keyword::Equation | Keyword::Inequality => {
                     let name = self.new_name(&mut equations, "equation")?;
                     let group = self.group()?;
                     self.lexer.expect(
                         ':',
                         "write `equation NAME: …` or `equation NAME over Z/7: …`",
                     )?;
-                    let equation = self.equation(&name, group)?;
+                    let equation =
+                        self.equation(&name, group, Some(keyword == Keyword::Inequality), scratch)?;
                     self.model.equations.push(equation);
+                }
+                _ if self.model.transitions.is_empty() => {
+                    let error = self
+                        .lexer
+                        .error_at(start, "this line belongs to no transition");
+                    return Err(error.help("put a line such as `transition t` above it"));
+                }
+                Keyword::Var => self.declare_variables(&mut open.variables)?,
+                Keyword::If => {
+                    self.condition(&mut scratch.syntax)?;
+                    open.guards.push(std::mem::take(&mut scratch.syntax.nodes));
+                }
+                Keyword::Take | Keyword::Put | Keyword::Read => {
+                    let mut tokens = self.tokens(&mut Scope::Arc(&mut open.variables), scratch)?;
+                    let last = self.model.transitions.len() - 1;
+                    let TransitionData { takes, puts, .. } = &mut self.model.transitions[last];
+                    if keyword == Keyword::Read {
+                        takes.extend_from_slice(&tokens);
+                    }
+                    if keyword == Keyword::Take {
+                        takes
+                    } else {
+                        puts
+                    }
+                    .append(&mut tokens);
                 }
             }
             if !self.lexer.at_end() {
-                let help = "write one statement a line, and join monomials with `+`";
+                let help = match keyword {
+                    Keyword::If => "join comparisons with `and` and `or`",
+                    _ => "write one statement a line, and join monomials with `+`",
+                };
                 return Err(self.lexer.expected("the end of the line").help(help));
             }
         }
-        self.close_transition(&mut variables);
-        Ok(())
+        self.close_transition(open, scratch)
     }
 
     fn new_name(&mut self, taken: &mut Names, kind: &str) -> Result<Box<str>, ReadError> {
@@ -214,14 +193,67 @@ impl Parser<'_, '_> {
         }
     }
 
-    fn close_transition(&mut self, variables: &mut Names) {
+    /// Reads `x y : Sort`.
+    fn declare_variables(&mut self, variables: &mut Variables) -> Result<(), ReadError> {
+        let mut names = Vec::new();
+        while names.is_empty() || matches!(self.lexer.token, Token::Name(_)) {
+            names.push(self.lexer.name("the name of a variable")?);
+            self.lexer.eat(',')?;
+            self.count_items(1)?;
+        }
+        let mut sort = SortId::TOKEN;
+        if self.model.is_sorted() {
+            self.lexer.expect(
+                ':',
+                "variables are declared with their sort, as in `var x y : Site`",
+            )?;
+            let mention = self.mention(0)?;
+            sort = self.sort(&mention)?;
+        }
+        for (name, start) in names {
+            let is_constant = self.model.declares(&name) && !self.model.places.contains(&*name);
+            if is_constant || matches!(&*name, "all" | "dot") {
+                let error = self.lexer.error_at(
+                    start,
+                    format!(
+                        "{} cannot be a variable, since it has a meaning already",
+                        clip(&name)
+                    ),
+                );
+                return Err(error.help("choose another name"));
+            }
+            self.variable(variables, &name, start, sort)?;
+        }
+        Ok(())
+    }
+
+    /// The guards are read last, since the arcs give the variables their sorts.
+    fn close_transition(
+        &mut self,
+        open: &mut Open<'a>,
+        scratch: &mut Scratch<'a>,
+    ) -> Result<(), ReadError> {
+        let (scope, mut conditions) = (&mut Scope::Arc(&mut open.variables), Vec::new());
+        self.infer_variables(&open.guards, scope, &mut scratch.sums)?;
+        for guard in open.guards.drain(..) {
+            self.evaluate(&guard, Role::Condition, scope, &mut scratch.sums)?;
+            conditions.push(scratch.sums.products[0].term);
+        }
         if let Some(transition) = self.model.transitions.last_mut() {
-            transition.variables = variables.drain(..).collect();
-            transition.sorts =
-                vec![crate::algebra::sort::SortId::TOKEN; transition.variables.len()];
+            transition.guard = match conditions[..] {
+                [] | [_] => conditions.pop(),
+                _ => Some(self.model.terms.make(Head::And, &conditions)),
+            };
+            (transition.variables, transition.sorts) = open
+                .variables
+                .0
+                .drain(..)
+                .map(|(name, variable)| (name, variable.sort))
+                .unzip();
             collect_like(&mut transition.takes);
             collect_like(&mut transition.puts);
         }
+        Ok(())
     }
 
     fn group(&mut self) -> Result<Group, ReadError> {
@@ -237,45 +269,88 @@ impl Parser<'_, '_> {
     }
 
     /// Reads `place: multiset`.
-    fn tokens(&mut self, scope: &mut Scope<'_>) -> Result<Vec<Monomial>, ReadError> {
+    fn tokens(
+        &mut self,
+        scope: &mut Scope<'_>,
+        scratch: &mut Scratch<'a>,
+    ) -> Result<Vec<Monomial>, ReadError> {
         let (name, start) = self.lexer.name("a place")?;
         let place = self.place(&name, start)?;
         self.lexer.expect(
             ':',
-            "the place is followed by its tokens, as in `A: 2*f(X) + c`",
+            "the place is followed by a colon and its tokens, as in `A: 2*f(X) + c`",
         )?;
-        let mut tokens = Vec::new();
-        loop {
+        let (mut tokens, mut first, whole) = (Vec::new(), true, self.lexer.start);
+        let transition = matches!(scope, Scope::Arc(_)).then(|| self.model.transitions.len() - 1);
+        while first || self.sum_goes_on() {
+            let (start, before) = (self.lexer.start, tokens.len());
             let known = if let Scope::Arc(variables) = scope {
-                variables.len()
+                variables.0.len()
             } else {
                 0
             };
-            let written = self.monomial(scope)?;
-            match (&written.coefficient[..], &mut *scope) {
+            self.summand(&mut scratch.syntax, std::mem::take(&mut first))?;
+            self.evaluate(
+                &scratch.syntax.nodes,
+                Role::Value(self.model.place_sort(place)),
+                scope,
+                &mut scratch.sums,
+            )?;
+            self.monomials(place, scratch.sums.products.drain(..), start, &mut tokens)?;
+            for inner in scratch
+                .sums
+                .differences
+                .drain(..)
+                .filter(|_| tokens.len() > before)
+            {
+                let mut tokens = Vec::new();
+                self.monomials(place, inner.into_iter(), start, &mut tokens)?;
+                self.differences
+                    .push((Difference { transition, tokens }, start));
+            }
+            if let (true, Scope::Arc(variables)) = (tokens.len() == before, &mut *scope) {
                 // A variable that occurs only zero times is no variable of the transition.
-                ([count], Scope::Arc(variables)) if count.is_zero() => variables.truncate(known),
-                ([count], _) if count.is_zero() => {}
-                ([count], _) if count.is_positive() => {
-                    let term = written
-                        .term
-                        .map_or_else(|| self.counted_term(written.start), Ok)?;
-                    tokens.push(Monomial {
-                        place,
-                        term,
-                        count: count.clone(),
-                    });
-                }
-                _ => {
-                    let error = self
-                        .lexer
-                        .error_at(written.start, "a multiplicity must be a natural number");
-                    return Err(error.help("tokens are removed with `take` and added with `put`"));
-                }
+                variables.0.truncate(known);
             }
-            if !self.sum_goes_on() {
-                return Ok(tokens);
-            }
+        }
+        if tokens.iter().any(|monomial| monomial.count.is_negative()) {
+            self.differences.push((
+                Difference {
+                    transition,
+                    tokens: tokens.clone(),
+                },
+                whole,
+            ));
+        }
+        Ok(tokens)
+    }
+
+    fn monomials(
+        &mut self,
+        place: PlaceId,
+        products: impl Iterator<Item = Product>,
+        start: usize,
+        tokens: &mut Vec<Monomial>,
+    ) -> Result<(), ReadError> {
+        for product in products {
+            self.count_items(1)?;
+            let count = product.count().ok_or_else(|| {
+                self.lexer
+                    .error_at(start, "a multiplicity must be a natural number")
+                    .help("only the coefficients of an equation can be tuples")
+            })?;
+            let term = self.numbered(product.term);
+            tokens.extend((!count.is_zero()).then_some(Monomial { place, term, count }));
+        }
+        Ok(())
+    }
+
+    /// A finished term, in which each `all` is a sum of its own.
+    pub fn numbered(&mut self, term: TermId) -> TermId {
+        if self.model.is_sorted() {
+            self.model.terms.number_alls(term)
+        } else {
+            term
         }
     }
 }

@@ -1,327 +1,401 @@
-//! Reads terms and sums of monomials, as arcs, markings and equations have them.
+//! Gives an expression its meaning: a sum of terms, with all products multiplied out.
 
 use num_bigint::BigInt;
+use num_traits::{Signed, Zero};
 
-use super::lexer::{Lexer, Token};
-use crate::algebra::term::{Head, TermId, narrow};
-use crate::format::error::nearest;
+use super::parser::Parser;
+use super::role::Role;
+use super::scope::Scope;
+use super::syntax::{Form, Tree, children, operands, root};
+use crate::algebra::sort::SortId;
+use crate::algebra::term::{Head, TermId};
 use crate::format::{ReadError, bounds, clip};
-use crate::model::{Model, Names, PlaceId};
+use crate::model::PlaceId;
 
-/// What a name that is no symbol means.
-pub(super) enum Scope<'s> {
-    /// A variable of the transition.
-    Arc(&'s mut Names),
-    /// Nothing.
-    Ground,
-    /// The token of a place, which is noted here.
-    Equation(&'s mut Option<PlaceId>),
-}
-
-pub(super) struct Parser<'a, 'm> {
-    pub lexer: Lexer<'a>,
-    pub model: &'m mut Model,
-    /// Names and monomials read so far.
-    pub items: usize,
-}
-
-/// A monomial as written: `3*f(X)`, `-f(X)`, `3` or `(1, 2)*A`.
-pub(super) struct Written {
-    pub start: usize,
-    /// With the sign applied.
+/// One term with its factors.
+#[derive(Clone, Debug)]
+pub(super) struct Product {
+    /// A number or a tuple. Empty stands for 1.
     pub coefficient: Vec<BigInt>,
-    pub term: Option<TermId>,
+    pub term: TermId,
+    pub filter: Option<TermId>,
+    /// The place that it speaks of, in an equation.
+    pub owner: Option<PlaceId>,
 }
 
-impl Parser<'_, '_> {
-    pub fn count_items(&mut self, items: usize) -> Result<(), ReadError> {
-        self.items += items;
-        if self.items + self.model.terms.len() <= bounds::ITEMS {
-            return Ok(());
+impl From<TermId> for Product {
+    fn from(term: TermId) -> Self {
+        Self {
+            coefficient: Vec::new(),
+            term,
+            filter: None,
+            owner: None,
         }
-        let message = format!(
-            "the model is larger than the limit of {} names, subterms and monomials",
-            bounds::ITEMS
-        );
-        Err(self.lexer.error_at(self.lexer.start, message))
+    }
+}
+
+impl Product {
+    /// The coefficient, if it is a number.
+    pub fn count(&self) -> Option<BigInt> {
+        (self.coefficient.len() <= 1)
+            .then(|| self.coefficient.first().cloned().unwrap_or(BigInt::ONE))
     }
 
-    /// Whether a further monomial follows.
-    pub fn sum_goes_on(&self) -> bool {
-        matches!(self.lexer.token, Token::Sign('+' | '-'))
+    pub fn is_negative(&self) -> bool {
+        self.coefficient.first().is_some_and(Signed::is_negative)
+    }
+}
+
+/// A stack of sums that lie side by side.
+#[derive(Default)]
+pub(super) struct Sums {
+    pub products: Vec<Product>,
+    starts: Vec<usize>,
+    /// The sums inside a term, or in parentheses, that have a negative part.
+    pub differences: Vec<Vec<Product>>,
+    roles: Vec<Role>,
+    arguments: Vec<TermId>,
+}
+
+impl Sums {
+    fn push(&mut self, sum: impl IntoIterator<Item = Product>) {
+        self.starts.push(self.products.len());
+        self.products.extend(sum);
     }
 
-    fn is_negated(&mut self) -> Result<bool, ReadError> {
-        self.lexer.eat('+')?;
-        self.lexer.eat('-')
+    fn top(&mut self) -> &mut [Product] {
+        &mut self.products[self.starts[self.starts.len() - 1]..]
     }
 
-    /// A number, or a tuple of signed numbers.
-    fn unsigned_coefficient(&mut self) -> Result<Vec<BigInt>, ReadError> {
-        let tuple = self.lexer.eat('(')?;
-        let mut components = Vec::new();
-        loop {
-            let negated = tuple && self.is_negated()?;
-            let number = match self.lexer.token {
-                Token::Number(digits) => digits
+    fn pop(&mut self) -> Vec<Product> {
+        let start = self.starts.pop().unwrap_or(0);
+        self.products.split_off(start)
+    }
+
+    fn note_difference(&mut self, sum: std::ops::Range<usize>) {
+        if self.products[sum.clone()].iter().any(Product::is_negative) {
+            self.differences.push(self.products[sum].to_vec());
+        }
+    }
+}
+
+/// A number, or a tuple of signed numbers.
+pub(super) fn coefficient(tree: Tree<'_, '_>) -> Option<Vec<BigInt>> {
+    let mut numbers: Vec<BigInt> = Vec::new();
+    for (position, node) in tree.iter().enumerate() {
+        match node.form {
+            Form::Number(digits) => numbers.push(
+                digits
                     .parse::<i64>()
                     .map(BigInt::from)
                     .or_else(|_| digits.parse())
-                    .ok(),
-                _ => None,
-            };
-            let number = number.ok_or_else(|| {
-                self.lexer
-                    .expected("a whole number")
-                    .help("parentheses hold a coefficient such as (1, -2); multiply sums out")
-            })?;
-            self.lexer.advance()?;
-            components.push(if negated { -number } else { number });
-            if !tuple {
-                return Ok(components);
+                    .ok()?,
+            ),
+            Form::Sign | Form::Minus => {
+                let negated = if node.below + 1 == tree.len() {
+                    &mut numbers[..]
+                } else {
+                    std::slice::from_mut(numbers.last_mut()?)
+                };
+                negated.iter_mut().for_each(|number| *number = -&*number);
             }
-            if components.len() > bounds::FACTORS || !self.lexer.eat(',')? {
-                self.lexer
-                    .expect(')', "a tuple has one number for each factor of the group")?;
-                return Ok(components);
-            }
+            Form::Parentheses if node.below == position && node.arity == numbers.len() => {}
+            _ => return None,
         }
     }
+    Some(numbers)
+}
 
-    pub fn coefficient(&mut self) -> Result<Vec<BigInt>, ReadError> {
-        let negated = self.is_negated()?;
-        Ok(apply_sign(self.unsigned_coefficient()?, negated))
+impl Parser<'_, '_> {
+    /// Leaves the meaning of `tree` in `sums.products`. A condition is one product.
+    pub fn evaluate(
+        &mut self,
+        tree: Tree<'_, '_>,
+        role: Role,
+        scope: &mut Scope<'_>,
+        sums: &mut Sums,
+    ) -> Result<(), ReadError> {
+        self.assign_roles(tree, role, scope, &mut sums.roles)?;
+        sums.products.clear();
+        sums.starts.clear();
+        for (position, node) in tree.iter().enumerate() {
+            let subtree = &tree[position - node.below..=position];
+            match sums.roles[position] {
+                Role::Skipped => {}
+                Role::Value(sort) => self.value(subtree, sort, scope, sums)?,
+                Role::Element(sort, position) => {
+                    sums.push([self.model.terms.element(sort, position).into()])
+                }
+                Role::Apply(head) => self.apply(head, node.arity, node.start, sums)?,
+                Role::Condition => self.connective(subtree, sums)?,
+            }
+        }
+        Ok(())
     }
 
-    pub fn monomial(&mut self, scope: &mut Scope<'_>) -> Result<Written, ReadError> {
-        let start = self.lexer.start;
-        let negated = self.is_negated()? != self.lexer.eat('-')?;
-        let (coefficient, has_term) =
-            if matches!(self.lexer.token, Token::Number(_) | Token::Sign('(')) {
-                (self.unsigned_coefficient()?, self.lexer.eat('*')?)
-            } else {
-                (vec![BigInt::ONE], true)
-            };
-        self.count_items(coefficient.len())?;
-        if !has_term && matches!(self.lexer.token, Token::Name(_) | Token::Sign('^')) {
-            return Err(self
-                .lexer
-                .expected("`*`")
-                .help("write a product as `2*X`, and write numbers out in full"));
+    fn value(
+        &mut self,
+        tree: Tree<'_, '_>,
+        sort: SortId,
+        scope: &mut Scope<'_>,
+        sums: &mut Sums,
+    ) -> Result<(), ReadError> {
+        let node = root(tree);
+        match &node.form {
+            Form::Name(name) if node.arity == 0 => {
+                match self.leaf(name, node.start, sort, scope)? {
+                    Some(product) => sums.push([product]),
+                    None => sums.push(self.all(sort, node.start)?),
+                }
+            }
+            Form::Name(name) if self.model.sort_named(name).is_some() => {}
+            Form::Name(_) | Form::Builtin(_) => sums.push(self.all(sort, node.start)?),
+            Form::Parentheses if node.arity == 1 => {
+                sums.note_difference(sums.starts[sums.starts.len() - 1]..sums.products.len())
+            }
+            Form::Number(_) | Form::Parentheses => {
+                let coefficient = coefficient(tree).unwrap_or_default();
+                if coefficient.iter().all(Zero::is_zero) {
+                    sums.push([]);
+                } else if self.model.is_plain(sort) {
+                    sums.push([Product {
+                        coefficient,
+                        ..self.unit().into()
+                    }]);
+                } else {
+                    return Err(self.no_element(&coefficient[0].to_string(), node.start, sort));
+                }
+            }
+            Form::Plus => sums.starts.truncate(sums.starts.len() + 1 - node.arity),
+            Form::Sign | Form::Minus => {
+                for product in sums.top() {
+                    self.multiply(product, &[-BigInt::ONE], node.start)?;
+                }
+            }
+            Form::Times if root(operands(tree).0).form == Form::Filter => {
+                let (mut sum, condition) = (sums.pop(), sums.pop().remove(0));
+                for product in &mut sum {
+                    self.join(
+                        product,
+                        &Product {
+                            filter: Some(condition.term),
+                            ..condition.clone()
+                        },
+                        node.start,
+                    )?;
+                }
+                sums.push(sum);
+            }
+            Form::Times => {
+                let factor = coefficient(operands(tree).0).ok_or_else(|| {
+                    let error = self.lexer.error_at(tree[0].start, "expected a whole number before `*`");
+                    error.help("a term is multiplied by a number, by a tuple of numbers such as (1, -2), or by a filter such as [P.1 = a]")
+                })?;
+                for product in sums.top() {
+                    self.multiply(product, &factor, node.start)?;
+                }
+            }
+            Form::At => {
+                let place = operands(tree).1;
+                let owner = Some(self.named_place(place, scope)?);
+                for product in sums.top() {
+                    self.join(
+                        product,
+                        &Product {
+                            owner,
+                            ..product.term.into()
+                        },
+                        place[0].start,
+                    )?;
+                }
+            }
+            Form::Count => {
+                let place = self.named_place(&tree[..tree.len() - 1], scope)?;
+                self.expect_sort(
+                    &format!("|{}|", &self.model.places[place]),
+                    node.start,
+                    self.model.plain_sort(),
+                    sort,
+                    scope,
+                )?;
+                sums.push([Product {
+                    owner: Some(place),
+                    ..self.unit().into()
+                }]);
+            }
+            _ => sums.push([self.components(tree, sort, scope)?]),
         }
-        let term = if has_term {
-            Some(self.term(scope)?)
-        } else {
-            None
-        };
-        Ok(Written {
-            start,
-            coefficient: apply_sign(coefficient, negated),
-            term,
-        })
+        Ok(())
     }
 
     /// The term that a bare number counts.
-    pub fn counted_term(&mut self, start: usize) -> Result<TermId, ReadError> {
-        if self.model.has_one_token() {
-            return Ok(self.model.terms.make(Head::Symbol(0), &[]));
-        }
-        let error = self
-            .lexer
-            .error_at(start, "a bare number needs a signature of one constant");
-        Err(error.help("say what it counts, as in `2*c`"))
-    }
-
-    fn term(&mut self, scope: &mut Scope<'_>) -> Result<TermId, ReadError> {
-        // Each open application: its symbol, its offset, and where its arguments start.
-        let mut open: Vec<(usize, usize, usize)> = Vec::new();
-        let mut arguments: Vec<TermId> = Vec::new();
-        loop {
-            let (name, start) = self.lexer.name("a term")?;
-            let symbol = self.model.signature.get_index_of(&*name);
-            let applied = self.lexer.eat('(')? && !(symbol.is_some() && self.lexer.eat(')')?);
-            let mut term = match symbol {
-                Some(_) if applied && open.len() == bounds::TERM_DEPTH => {
-                    let message = format!(
-                        "this term is nested deeper than the limit of {}",
-                        bounds::TERM_DEPTH
-                    );
-                    return Err(self.lexer.error_at(start, message));
-                }
-                Some(symbol) if applied => {
-                    open.push((symbol, start, arguments.len()));
-                    continue;
-                }
-                Some(symbol) => self.apply(symbol, start, &[])?,
-                None if applied => {
-                    return Err(self.unknown(
-                        &name,
-                        start,
-                        "symbol",
-                        "declare it in `signature` with its arity",
-                        false,
-                    ));
-                }
-                None => self.variable(&name, start, scope)?,
-            };
-            loop {
-                let Some(&(symbol, start, first)) = open.last() else {
-                    return Ok(term);
-                };
-                arguments.push(term);
-                if self.lexer.eat(',')? {
-                    self.count_items(1)?;
-                    break;
-                }
-                self.lexer
-                    .expect(')', "separate arguments by `,` and close each `(`")?;
-                term = self.apply(symbol, start, &arguments[first..])?;
-                arguments.truncate(first);
-                open.pop();
-            }
-        }
-    }
-
-    fn apply(
-        &mut self,
-        symbol: usize,
-        start: usize,
-        arguments: &[TermId],
-    ) -> Result<TermId, ReadError> {
-        let arity = self.model.signature[symbol];
-        if arity != arguments.len() {
-            let name = clip(&self.model.signature.keys()[symbol]);
-            let message = format!("{name} has arity {arity} but is given {}", arguments.len());
-            return Err(self
-                .lexer
-                .error_at(start, message)
-                .help("change the arguments, or the arity in `signature`"));
-        }
-        self.count_items(0)?;
-        Ok(self
-            .model
-            .terms
-            .make(Head::Symbol(narrow(symbol)), arguments))
-    }
-
-    fn variable(
-        &mut self,
-        name: &str,
-        start: usize,
-        scope: &mut Scope<'_>,
-    ) -> Result<TermId, ReadError> {
-        let number = match scope {
-            Scope::Arc(variables) if name.starts_with(|c: char| c.is_uppercase() || c == '_') => {
-                variables
-                    .get_index_of(name)
-                    .unwrap_or_else(|| variables.insert_full(name.into()).0)
-            }
-            Scope::Arc(_) => {
-                let help = "declare it in `signature`, or start a variable with a capital";
-                return Err(self.unknown(name, start, "symbol", help, false));
-            }
-            Scope::Ground => {
-                let help = "a marking holds ground terms, built from `signature`";
-                return Err(self.unknown(name, start, "symbol", help, false));
-            }
-            Scope::Equation(owner) => {
-                let place = self.place(name, start)?;
-                self.claim(owner, place, start)?;
-                0
-            }
+    pub fn unit(&mut self) -> TermId {
+        let head = if self.model.has_one_token() {
+            Head::Symbol(0)
+        } else {
+            Head::Element(SortId::PLAIN, 0)
         };
-        Ok(self.model.terms.variable(narrow(number)))
+        self.model.terms.make(head, &[])
     }
 
-    /// Notes that a term belongs to `place`.
-    pub fn claim(
+    fn all(&mut self, sort: SortId, start: usize) -> Result<Vec<Product>, ReadError> {
+        if !self.model.is_sorted() || !self.model.terms.sorts().is_finite(sort) {
+            let error = self.lexer.error_at(start, "`all` needs a finite sort");
+            return Err(error.help("declare one as in `sort Site = 1..4`, `sort Site = any` or `sort Flag = down | up`"));
+        }
+        let terms =
+            self.model
+                .terms
+                .multiplied_out(sort, bounds::ITEMS / 10, &mut |terms, sort| {
+                    vec![if sort == SortId::PLAIN {
+                        terms.element(sort, 0)
+                    } else {
+                        terms.each(sort, 0)
+                    }]
+                });
+        self.count_items(terms.as_ref().map_or(usize::MAX, Vec::len))?;
+        Ok(terms.into_iter().flatten().map(Product::from).collect())
+    }
+
+    fn multiply(
         &self,
-        owner: &mut Option<PlaceId>,
-        place: PlaceId,
+        product: &mut Product,
+        factor: &[BigInt],
         start: usize,
     ) -> Result<(), ReadError> {
-        let first = *owner.get_or_insert(place);
-        if first == place {
-            return Ok(());
-        }
-        let [first, second] = [first, place].map(|place| clip(&self.model.places[place]));
-        Err(self
-            .lexer
-            .error_at(start, format!("this term has two places, {first} and {second}"))
-            .help("a term is applied to each token of one place, so give each place a term of its own"))
-    }
-
-    pub fn place(&mut self, name: &str, start: usize) -> Result<PlaceId, ReadError> {
-        let model = &mut *self.model;
-        let labelled =
-            Some(model.labels.places.holders(name)).filter(|holders| !holders.is_empty());
-        match (model.places.get_index_of(name), labelled) {
-            (Some(place), Some(labelled)) if !labelled.contains(&place) => {
-                let (name, other) = (clip(name), clip(&model.places[labelled[0]]));
-                model.warnings.push(format!(
-                    "{name} is taken as an id; the place with that label has the id {other}"
-                ));
-                Ok(place)
-            }
-            (Some(place), _) | (None, Some(&[place])) => Ok(place),
-            (None, Some(several)) => {
-                let ids: Vec<String> = several
+        product.coefficient = match (&product.coefficient[..], factor) {
+            (_, []) => return Ok(()),
+            ([], _) => factor.to_vec(),
+            ([number], tuple) | (tuple, [number])
+                if tuple
                     .iter()
-                    .take(5)
-                    .map(|&place| clip(&model.places[place]))
-                    .collect();
-                let message = format!("{} places have the label {}", several.len(), clip(name));
-                Err(self
+                    .all(|part| part.bits() + number.bits() < 4 * bounds::DIGITS as u64) =>
+            {
+                tuple.iter().map(|part| part * number).collect()
+            }
+            _ => {
+                return Err(self
                     .lexer
-                    .error_at(start, message)
-                    .help(format!("name one by its id: {}", ids.join(", "))))
+                    .error_at(start, "these coefficients cannot be multiplied")
+                    .help("write one coefficient"));
             }
-            (None, None) => Err(self.unknown(
-                name,
-                start,
-                "place",
-                "the model declares no such name",
-                true,
-            )),
-        }
-    }
-
-    fn unknown(
-        &self,
-        name: &str,
-        start: usize,
-        kind: &str,
-        help: &str,
-        with_places: bool,
-    ) -> ReadError {
-        let model = &*self.model;
-        let places = model
-            .places
-            .iter()
-            .map(|name| &**name)
-            .chain(model.labels.places.all())
-            .filter(|_| with_places);
-        let symbols = model
-            .signature
-            .keys()
-            .filter(|_| !model.has_one_token() || !with_places);
-        let help = match nearest(name, places.chain(symbols.map(|name| &**name))) {
-            _ if name.starts_with(|c: char| c.is_ascii_digit()) => {
-                "coefficients are whole numbers, followed by `*` as in `2*X`".to_owned()
-            }
-            Some(nearest) => format!("{help}; {nearest}"),
-            None => help.to_owned(),
         };
-        self.lexer
-            .error_at(start, format!("unknown {kind} {}", clip(name)))
-            .help(help)
+        Ok(())
     }
-}
 
-fn apply_sign(components: Vec<BigInt>, negated: bool) -> Vec<BigInt> {
-    if negated {
-        components.into_iter().map(|c| -c).collect()
-    } else {
-        components
+    /// Gives `product` the coefficient, the filter and the place of `factor` too.
+    fn join(
+        &mut self,
+        product: &mut Product,
+        factor: &Product,
+        start: usize,
+    ) -> Result<(), ReadError> {
+        self.multiply(product, &factor.coefficient, start)?;
+        product.filter = match (factor.filter, product.filter) {
+            (Some(first), Some(second)) => Some(self.model.terms.make(Head::And, &[first, second])),
+            (first, second) => first.or(second),
+        };
+        match (product.owner, factor.owner) {
+            (Some(first), Some(second)) if first != second => {
+                let [first, second] =
+                    [first, second].map(|place| clip(self.model.place_label(place)));
+                let error = self.lexer.error_at(
+                    start,
+                    format!("this term has two places, {first} and {second}"),
+                );
+                return Err(error.help("a term is applied to each token of one place, so give each place a term of its own"));
+            }
+            (first, second) => product.owner = first.or(second),
+        }
+        Ok(())
+    }
+
+    /// Replaces the last `arity` sums by `head` applied to each choice of their terms.
+    fn apply(
+        &mut self,
+        head: Head,
+        arity: usize,
+        start: usize,
+        sums: &mut Sums,
+    ) -> Result<(), ReadError> {
+        let first = sums.starts.len() - arity;
+        let (base, end) = (
+            sums.starts
+                .get(first)
+                .copied()
+                .unwrap_or(sums.products.len()),
+            sums.products.len(),
+        );
+        sums.starts.push(end);
+        let mut choices = 1_usize;
+        for number in first..first + arity {
+            choices = choices.saturating_mul(sums.starts[number + 1] - sums.starts[number]);
+            sums.note_difference(sums.starts[number]..sums.starts[number + 1]);
+        }
+        self.count_items(choices.saturating_mul(arity.max(1)).saturating_sub(1))?;
+        for choice in 0..choices {
+            let (mut product, mut stride) = (Product::from(TermId::from_index(0)), choices);
+            sums.arguments.clear();
+            for range in sums.starts[first..].windows(2) {
+                stride /= range[1] - range[0];
+                let factor = &sums.products[range[0] + choice / stride % (range[1] - range[0])];
+                self.join(&mut product, factor, start)?;
+                sums.arguments.push(factor.term);
+            }
+            product.term = match head {
+                Head::Shift(sort, by) => self.model.terms.shift(sort, sums.arguments[0], by),
+                _ => self.model.terms.make(head, &sums.arguments),
+            };
+            sums.products.push(product);
+        }
+        sums.products.drain(base..end);
+        sums.starts.truncate(first);
+        sums.starts.push(base);
+        Ok(())
+    }
+
+    fn connective(&mut self, tree: Tree<'_, '_>, sums: &mut Sums) -> Result<(), ReadError> {
+        let node = root(tree);
+        let (head, negated) = match &node.form {
+            Form::Parentheses | Form::Filter => return Ok(()),
+            Form::Compare(sign) => (
+                if matches!(sign, '=' | '≠') {
+                    Head::Equal
+                } else {
+                    Head::Less
+                },
+                matches!(sign, '≠' | '≤' | '≥'),
+            ),
+            Form::Not => (Head::Not, false),
+            Form::And => (Head::And, false),
+            Form::Name(word) | Form::Builtin(word) if word == "true" => (Head::And, false),
+            _ => (Head::Or, false),
+        };
+        if let Form::Compare(sign) = node.form {
+            let sides = [sums.pop(), sums.pop()];
+            for (side, text) in sides.iter().zip(children(tree)) {
+                if !matches!(&side[..], [one] if one.count() == Some(BigInt::ONE) && one.filter.is_none() && self.model.terms.bound_variables([one.term]).is_empty())
+                {
+                    let error = self.lexer.error_at(
+                        text[0].start,
+                        "a comparison takes one value on each side, and no sum",
+                    );
+                    return Err(error.help("join comparisons with `and` and `or`, and step through a sort with `next` and `prev`"));
+                }
+            }
+            let [right, left] = sides;
+            let ordered = if matches!(sign, '>' | '≤') {
+                [right, left]
+            } else {
+                [left, right]
+            };
+            ordered.into_iter().for_each(|side| sums.push(side));
+        }
+        self.apply(head, node.arity, node.start, sums)?;
+        if negated {
+            self.apply(Head::Not, 1, node.start, sums)
+        } else {
+            Ok(())
+        }
     }
 }
