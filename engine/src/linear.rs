@@ -2,7 +2,9 @@
 
 pub(crate) mod cone;
 mod elimination;
+pub(crate) mod integer;
 pub(crate) mod kernel;
+mod lattice;
 pub(crate) mod rays;
 pub(crate) mod semigroup;
 mod shorten;

@@ -5,7 +5,9 @@ mod equation;
 mod labels;
 pub(crate) mod marking;
 mod patterns;
+mod rule;
 mod structure;
+mod unfolding;
 mod view;
 
 use indexmap::{IndexMap, IndexSet};
@@ -16,6 +18,7 @@ pub use equation::Equation;
 pub(crate) use equation::{EquationData, Relation, Weight};
 pub(crate) use labels::{Labelling, Labels};
 pub(crate) use patterns::Patterns;
+pub(crate) use rule::Rule;
 pub use structure::{SortShape, TermShape};
 pub use view::{Step, Term, Tokens, Transition};
 
@@ -51,6 +54,14 @@ impl TransitionData {
         } else {
             &self.labels
         }
+    }
+
+    /// Whether it has no guard and no difference, as in the paper.
+    pub fn is_simple(&self) -> bool {
+        self.guard.is_none()
+            && self
+                .arcs()
+                .all(|arc| arc.count.sign() == num_bigint::Sign::Plus)
     }
 
     /// The guard in normal form, with each variable replaced as `mode` says.
@@ -207,11 +218,6 @@ impl Model {
     /// Whether there is only one ground term, as in a place/transition net.
     pub(crate) fn has_one_token(&self) -> bool {
         self.signature.len() == 1 && !self.is_sorted()
-    }
-
-    /// Whether there are only finitely many ground terms.
-    pub(crate) fn has_only_constants(&self) -> bool {
-        self.signature.values().all(|&arity| arity == 0)
     }
 
     /// The constants, of which a model has at least one.

@@ -5,7 +5,7 @@ mod tuning;
 
 use std::fmt;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 pub(crate) use self::meter::{Meter, Room};
 pub use self::tuning::Tuning;
@@ -125,6 +125,17 @@ impl Options {
     #[must_use]
     pub fn tuning(self, tuning: Tuning) -> Self {
         Self { tuning, ..self }
+    }
+
+    /// The same, with the time since `started` taken from the timeout.
+    pub(crate) fn after(&self, started: Instant) -> Self {
+        let timeout = self
+            .timeout
+            .map(|timeout| timeout.saturating_sub(started.elapsed()));
+        Self {
+            timeout,
+            ..self.clone()
+        }
     }
 
     pub(crate) fn thread_count(&self) -> usize {

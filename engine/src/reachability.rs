@@ -2,12 +2,17 @@
 
 mod firing;
 mod free;
+mod gauge;
+mod hunt;
+mod matching;
 mod run;
 mod search;
 mod store;
 
+pub(crate) use self::hunt::hunt;
 pub use self::run::Run;
-pub(crate) use self::search::breadth_first;
+use crate::algebra::sizes::least_sizes;
+use crate::algebra::term::Size;
 use crate::model::Model;
 use crate::options::{Limit, Options};
 
@@ -37,8 +42,21 @@ impl Exploration {
 }
 
 impl Model {
-    /// Counts the reachable markings and steps.
+    /// Counts the reachable markings and steps. A sort `any` needs a size from
+    /// [`with_size`](Self::with_size). Without one, the counts are those of its least size, and
+    /// only lower bounds.
     pub fn explore(&self, options: &Options) -> Exploration {
-        breadth_first(self, None, options).exploration
+        let (least, mut terms) = (
+            least_sizes(&self.terms, self.net_terms()),
+            self.terms.clone(),
+        );
+        least
+            .iter()
+            .for_each(|&(sort, size)| terms.set_size(sort, Some(Size::Exactly(size))));
+        let found = search::breadth_first(self, &terms, &[], options).exploration;
+        Exploration {
+            limit: found.limit.or(least.first().map(|_| Limit::Incomplete)),
+            ..found
+        }
     }
 }

@@ -1,29 +1,38 @@
 //! The decision of stability.
 //!
 //! A step keeps a satisfied equation exactly when the transition's *effect* is 0 in its mode. So
-//! a transition is unstable if each of its demands has a cover such that all those covers unify
-//! and leave the effect non-zero. `docs/procedure.md` has the arguments.
+//! each transition is searched for a mode with an effect that a satisfying marking enables.
+//! `docs/procedure.md` has the arguments.
 
 mod backtrack;
+mod balance;
+mod cell;
 mod choice;
+mod completion;
 mod cover;
+mod covering;
 mod demand;
 mod grounding;
 mod learning;
 mod right_side;
+mod showing;
 mod spanning;
+mod splitting;
 mod witness;
 
 use std::fmt;
 use std::str::FromStr;
 
-use self::choice::Choices;
-use self::cover::Covers;
-use self::right_side::RightSide;
+use self::covering::Covering;
+use self::splitting::Splitting;
 pub use self::witness::Witness;
+use crate::algebra::representatives::Profile;
+use crate::algebra::sizes::{Finding, at_every_size, least_sizes};
+use crate::algebra::term::TermId;
 use crate::algebra::workspace::Workspace;
 use crate::error::Error;
-use crate::model::Equation;
+use crate::model::marking::Marking;
+use crate::model::{Equation, TransitionData};
 use crate::options::{Limit, Options};
 use crate::zeros::{ZeroMethod, Zeros};
 
@@ -95,7 +104,7 @@ pub enum Stability<'m> {
     Stable(Reason),
     /// This step does. It has been replayed.
     Unstable(Witness<'m>),
-    /// A limit came first.
+    /// A limit came first, or the procedure is incomplete here.
     Undecided(Limit),
 }
 
@@ -158,64 +167,160 @@ impl<'m> Equation<'m> {
     }
 }
 
+/// A step from a marking, not yet replayed.
+struct Violation<'m> {
+    transition: &'m TransitionData,
+    mode: Vec<TermId>,
+    before: Marking,
+}
+
+/// What the steps of one transition do to an equation.
+enum Outcome<'m> {
+    /// None has an effect that could break it.
+    Kept,
+    /// No satisfying marking enables one that breaks it.
+    Blocked,
+    Broken(Violation<'m>),
+    Unknown,
+}
+
 fn decide<'m>(
     equation: Equation<'m>,
     zeros: Option<Zeros<'m>>,
     space: &mut Workspace,
 ) -> Result<Stability<'m>, Halt> {
-    let Some(mut right) = RightSide::new(space, equation.data)? else {
-        return Ok(Stability::Stable(Reason::Unsatisfiable));
+    let (model, data) = (equation.model, equation.data);
+    let invariant = if data.is_inequality() {
+        Reason::SubInvariant
+    } else {
+        Reason::PlaceInvariant
+    };
+    let least = least_sizes(&space.terms, model.net_terms().chain(data.terms()));
+    if !least.is_empty()
+        && space.within(u64::MAX, |space| is_formally_kept(space, equation))? == Some(true)
+    {
+        return Ok(Stability::Stable(invariant));
+    }
+    let mut common = None;
+    let finding = at_every_size(space, &least, |space| -> Result<_, Halt> {
+        let mut reason = invariant;
+        let finding = match at_one_size(equation, zeros, space, &mut reason) {
+            Err(Halt::Limit(Limit::Incomplete)) => Finding::Unknown,
+            finding => finding?,
+        };
+        common = Some(if common.is_none_or(|common| common == reason) {
+            reason
+        } else {
+            Reason::Search
+        });
+        Ok(finding)
+    })?;
+    Ok(match finding {
+        Finding::Holds => Stability::Stable(common.unwrap_or(invariant)),
+        Finding::Fails(Violation {
+            transition,
+            mode,
+            before,
+        }) => Stability::Unstable(Witness::replayed(
+            space, equation, transition, mode, &before,
+        )?),
+        Finding::Unknown => Stability::Undecided(Limit::Incomplete),
+    })
+}
+
+/// Whether no effect can break the equation as a formal sum. That needs no size of a sort.
+fn is_formally_kept(space: &mut Workspace, equation: Equation<'_>) -> Result<bool, Limit> {
+    let context = Profile::default();
+    for transition in &equation.model.transitions {
+        let case = splitting::modes(space, equation.data, transition, &context, &[])?
+            .next_unfinished(space)?;
+        if case.is_some_and(|case| splitting::may_break(equation.data, &case.sums[0])) {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+/// Changes `reason` if the equation is stable for another one than being an invariant.
+fn at_one_size<'m>(
+    equation: Equation<'m>,
+    zeros: Option<Zeros<'m>>,
+    space: &mut Workspace,
+    reason: &mut Reason,
+) -> Result<Finding<Violation<'m>>, Halt> {
+    let (model, data) = (equation.model, equation.data);
+    let has_covers = data.simple && !model.is_sorted();
+    let mut covering = if has_covers {
+        Covering::new(space, equation, zeros)?
+    } else {
+        None
+    };
+    let needs_splitting = !has_covers || !model.transitions.iter().all(TransitionData::is_simple);
+    let mut splitting = needs_splitting
+        .then(|| Splitting::new(space, equation, zeros))
+        .transpose()?;
+    let mut may_be_satisfiable = |space: &mut Workspace| match (&mut covering, &mut splitting) {
+        (Some(covering), _) => covering.right.is_satisfiable(space),
+        (None, Some(splitting)) if !has_covers => splitting.may_be_satisfiable(space),
+        _ => Ok(false),
     };
     // Satisfiability is NP-hard, and a place invariant is stable whatever the answer.
-    let meter = space.meter;
-    space.meter = meter.fork(space.tuning.glance);
-    let glance = right.is_satisfiable(space);
-    let spent = std::mem::replace(&mut space.meter, meter).work();
-    space.meter.absorb(spent)?;
-    let has_effect = |transition| !equation.data.effect(&mut space.terms, transition).is_zero();
-    let satisfiable = match glance {
-        Ok(answer) => answer,
-        Err(_) if equation.model.transitions.iter().any(has_effect) => {
-            right.is_satisfiable(space)?
+    let satisfiable = match space.within(space.tuning.glance, &mut may_be_satisfiable)? {
+        Some(answer) => answer,
+        None if has_covers
+            && model
+                .transitions
+                .iter()
+                .all(|transition| data.effect(&mut space.terms, transition).is_zero()) =>
+        {
+            return Ok(Finding::Holds);
         }
-        Err(_) => return Ok(Stability::Stable(Reason::PlaceInvariant)),
+        None => !has_covers || may_be_satisfiable(space)?,
     };
     if !satisfiable {
-        return Ok(Stability::Stable(Reason::Unsatisfiable));
+        *reason = Reason::Unsatisfiable;
+        return Ok(Finding::Holds);
     }
-    let mut covers = Covers::new(equation.data, zeros);
-    let mut reason = Reason::PlaceInvariant;
-    let lasting = space.terms.len();
-    for transition in &equation.model.transitions {
-        if zeros.is_none() {
-            // A small arena stays in the cache. Only a spanning set keeps terms for later.
-            space.terms.truncate(lasting);
-        }
+    // A spanning set keeps terms for later, and a size that is only large is judged by all terms.
+    let (lasting, mut unknown) = (
+        (zeros.is_none() && space.terms.has_exact_sizes()).then(|| space.terms.len()),
+        false,
+    );
+    for transition in &model.transitions {
+        // A small arena stays in the cache.
+        lasting
+            .into_iter()
+            .for_each(|length| space.terms.truncate(length));
         space
             .meter
             .spend(1 + transition.takes.len() + transition.puts.len())?;
-        let effect = equation.data.effect(&mut space.terms, transition);
-        if effect.is_zero() {
-            continue;
-        }
-        reason = Reason::Search;
-        let Some(demands) = demand::all(space, equation.data, transition, &mut covers, &mut right)?
-        else {
-            continue;
+        let outcome = match (&mut covering, &mut splitting) {
+            (Some(covering), _) if !needs_splitting || transition.is_simple() => {
+                covering.search(space, transition)?
+            }
+            (_, Some(splitting)) => match splitting.search(space, transition) {
+                Err(Limit::Incomplete) => Outcome::Unknown,
+                outcome => outcome?,
+            },
+            _ => Outcome::Unknown,
         };
-        let mut choices = Choices::new(space, equation.group(), &effect, &demands, &mut right);
-        // The other methods stay as plain as the paper has them.
-        let patience = if zeros.is_none() {
-            choices.space.tuning.dead_ends
-        } else {
-            u64::MAX
-        };
-        if backtrack::search(&mut choices, patience)? {
-            return Ok(Stability::Unstable(Witness::build(
-                equation, transition, choices,
-            )?));
+        match outcome {
+            Outcome::Kept => {}
+            Outcome::Blocked => *reason = Reason::Search,
+            Outcome::Broken(violation) => return Ok(Finding::Fails(violation)),
+            Outcome::Unknown => unknown = true,
         }
-        choices.retract_to(0);
     }
-    Ok(Stability::Stable(reason))
+    if let Some(splitting) = splitting
+        .as_mut()
+        .filter(|_| !has_covers && (unknown || *reason == Reason::Search))
+        && splitting.is_unsatisfiable(space)?
+    {
+        (*reason, unknown) = (Reason::Unsatisfiable, false);
+    }
+    Ok(if unknown {
+        Finding::Unknown
+    } else {
+        Finding::Holds
+    })
 }

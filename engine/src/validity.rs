@@ -3,11 +3,12 @@
 use std::fmt;
 use std::time::Instant;
 
+use crate::algebra::sizes::{Finding, at_every_size, least_sizes};
 use crate::algebra::workspace::Workspace;
 use crate::error::Error;
 use crate::model::Equation;
 use crate::options::{Limit, Options};
-use crate::reachability::{Run, breadth_first};
+use crate::reachability::{Run, hunt};
 use crate::stability::{Method, Stability};
 
 /// Why an equation is valid.
@@ -44,17 +45,26 @@ pub enum Validity<'m> {
 impl<'m> Equation<'m> {
     /// Tries to settle whether this equation holds in every reachable marking.
     pub fn validity(self, options: &Options) -> Result<Validity<'m>, Error> {
-        let (started, mut space) = (
-            Instant::now(),
-            Workspace::new(&self.model.terms, &Options::new()),
+        let (started, mut space) = (Instant::now(), Workspace::new(&self.model.terms, options));
+        let least = least_sizes(
+            &space.terms,
+            self.model.net_terms().chain(self.data.terms()),
         );
-        if self
-            .data
-            .violation(&mut space, &self.model.initial)
-            .is_ok_and(|value| value.is_some())
-        {
-            return Run::replayed(&mut space, self, Vec::new(), true).map(Validity::Violated);
-        }
+        let initially = at_every_size(&mut space, &least, |space| {
+            Ok(match self.data.violation(space, &self.model.initial)? {
+                None => Finding::Holds,
+                Some(_) if space.terms.has_exact_sizes() => Finding::Fails(()),
+                Some(_) => Finding::Unknown,
+            })
+        });
+        let holds_initially = match initially {
+            Ok(Finding::Fails(())) => {
+                return Run::replayed(space.terms, self, Vec::new(), true).map(Validity::Violated);
+            }
+            Ok(Finding::Holds) => true,
+            Ok(Finding::Unknown) | Err(Limit::Incomplete) => false,
+            Err(limit) => return Ok(Validity::Undecided(limit)),
+        };
         // Either the decision or the search can be the hard one, so neither may starve the other.
         let share_of_time = |divisor: u32| {
             let mut options = options.clone();
@@ -66,7 +76,7 @@ impl<'m> Equation<'m> {
         let is_stable = |options: Options| match self.stability(Method::Auto, &options) {
             Ok(decision) => Ok(match decision.stability() {
                 Stability::Undecided(_) => None,
-                verdict => Some(matches!(verdict, Stability::Stable(_))),
+                verdict => Some(holds_initially && matches!(verdict, Stability::Stable(_))),
             }),
             Err(Error::Unsupported(_)) => Ok(Some(false)),
             Err(fault) => Err(fault),
@@ -80,12 +90,9 @@ impl<'m> Equation<'m> {
             return Ok(Validity::Valid(Proof::Stable));
         }
         let share = share_of_time(if first_try.is_some() { 1 } else { 2 });
-        let found = breadth_first(self.model, Some(self.data), &share);
-        Ok(match (found.violation, found.exploration.limit()) {
-            (Some(steps), limit) => {
-                space.terms = found.terms;
-                Validity::Violated(Run::replayed(&mut space, self, steps, limit.is_none())?)
-            }
+        let mut found = hunt(self.model, &[self], &share)?;
+        Ok(match (found.runs.remove(0), found.limit) {
+            (Some(run), _) => Validity::Violated(run),
             (None, None) => Validity::Valid(Proof::Exhausted),
             _ if first_try.is_none() && is_stable(share_of_time(1))? == Some(true) => {
                 Validity::Valid(Proof::Stable)

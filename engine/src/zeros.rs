@@ -9,6 +9,7 @@ mod ordered;
 mod paper;
 mod world;
 
+use std::borrow::Cow;
 use std::fmt;
 use std::io::{self, Write};
 use std::ops::ControlFlow;
@@ -20,7 +21,7 @@ use self::emitter::{Batch, Emitter, Form, Stop};
 use self::world::World;
 use crate::algebra::workspace::Workspace;
 use crate::error::Error;
-use crate::model::{Equation, PlaceId};
+use crate::model::{Equation, EquationData, PlaceId};
 use crate::options::{Limit, Options};
 
 /// Which zeros to enumerate.
@@ -92,6 +93,12 @@ impl<'m> Equation<'m> {
     pub fn zeros(self, method: ZeroMethod) -> Result<Zeros<'m>, Error> {
         let group = self.group();
         let problem = match method {
+            _ if let Err(needed) = self
+                .data
+                .simplified(self.model, &mut self.model.terms.clone()) =>
+            {
+                format!("needs {needed}")
+            }
             _ if !self.data.right.is_zero() => "needs a right-hand side of 0".to_owned(),
             _ if group.cyclic().is_some() => {
                 return Ok(Zeros {
@@ -160,6 +167,14 @@ impl Zeros<'_> {
         written.and_then(|()| out.flush()).map(|()| enumeration)
     }
 
+    pub(crate) fn simplified(&self, space: &mut Workspace) -> Cow<'_, EquationData> {
+        let simplified = self
+            .equation
+            .data
+            .simplified(self.equation.model, &mut space.terms);
+        simplified.expect("other equations are refused")
+    }
+
     /// Visits at least one zero of each support, on one thread.
     pub(crate) fn for_each_support(
         &self,
@@ -201,7 +216,8 @@ impl Zeros<'_> {
         options: &Options,
         consume: &mut dyn FnMut(Batch) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
-        let (model, data) = (self.equation.model, self.equation.data);
+        let model = self.equation.model;
+        let data = &*self.simplified(space);
         let bound = paper::Bound::new(self.equation);
         // A place with coefficient 0 gives its unit vector and is in no other zero.
         let nowhere = World::default();

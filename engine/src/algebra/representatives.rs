@@ -189,6 +189,24 @@ impl Profile {
 }
 
 impl Sum {
+    /// Each value at which it is not 0, in order, with its amount. It has no free variables.
+    pub fn listed(
+        &self,
+        space: &mut Workspace,
+        group: &Group,
+    ) -> Result<Vec<(TermId, Element)>, Limit> {
+        let (mut profile, table) = (Profile::default(), self.table(&space.terms, group));
+        profile.scan(&space.terms, self.terms(), &[]);
+        let mut amounts = Vec::new();
+        for value in profile.values(space, self, u32::MAX)?.0 {
+            amounts.extend(
+                Some((value, table.at(space, value)?.least)).filter(|entry| !entry.1.is_zero()),
+            );
+        }
+        amounts.sort_unstable();
+        Ok(amounts)
+    }
+
     /// A value at which the sum has an amount that passes `test`, or may have at some size. The
     /// sum's only free variables are of infinite sorts. `test` must fail on 0, and on the sum of
     /// two amounts on which it fails.

@@ -2,7 +2,7 @@
 
 use super::term::Terms;
 use super::unify::Unifier;
-use crate::options::{Meter, Options, Tuning};
+use crate::options::{Limit, Meter, Options, Tuning};
 
 /// What one computation on a model works with.
 pub(crate) struct Workspace {
@@ -15,11 +15,24 @@ pub(crate) struct Workspace {
 impl Workspace {
     /// Moves the terms to a workspace without limits.
     pub fn unlimited(&mut self) -> Self {
-        Self::new(&Terms::default(), &Options::new()).with_terms(std::mem::take(&mut self.terms))
+        Self {
+            terms: std::mem::take(&mut self.terms),
+            tuning: self.tuning,
+            ..Self::new(&Terms::default(), &Options::new())
+        }
     }
 
-    fn with_terms(self, terms: Terms) -> Self {
-        Self { terms, ..self }
+    /// Runs `task` with at most `work` of what is left, and takes on what it spent.
+    pub fn within<T>(
+        &mut self,
+        work: u64,
+        task: impl FnOnce(&mut Self) -> Result<T, Limit>,
+    ) -> Result<Option<T>, Limit> {
+        let meter = self.meter;
+        self.meter = meter.fork(work);
+        let outcome = task(self);
+        let spent = std::mem::replace(&mut self.meter, meter).work();
+        self.meter.absorb(spent).map(|()| outcome.ok())
     }
 
     pub fn new(terms: &Terms, options: &Options) -> Self {

@@ -19,7 +19,7 @@ const SMALLEST_NAMED: u64 = 6;
 pub(crate) struct Spelling<'a> {
     pub before: Cow<'a, str>,
     pub arguments: &'a [TermId],
-    pub between: &'static str,
+    pub between: Cow<'a, str>,
     pub after: Cow<'a, str>,
 }
 
@@ -31,13 +31,13 @@ impl<'a> Spelling<'a> {
     pub fn around(
         before: impl Into<Cow<'a, str>>,
         arguments: &'a [TermId],
-        between: &'static str,
+        between: impl Into<Cow<'a, str>>,
         after: impl Into<Cow<'a, str>>,
     ) -> Self {
         Self {
             before: before.into(),
             arguments,
-            between,
+            between: between.into(),
             after: after.into(),
         }
     }
@@ -51,7 +51,7 @@ pub(crate) fn write_term<'a>(root: TermId, spell: impl Fn(TermId) -> Spelling<'a
         if *written == 0 {
             out.push_str(&spelling.before);
         } else if next.is_some() {
-            out.push_str(spelling.between);
+            out.push_str(&spelling.between);
         }
         *written += 1;
         match next {

@@ -5,16 +5,22 @@
 
 mod definition;
 mod partners;
+mod vocabulary;
 
 use std::fmt;
 
 use num_bigint::BigInt;
 use num_traits::{Signed, Zero};
 
-use super::notation::{Spelling, write_term};
-use crate::algebra::term::{Head, TermId, Terms};
+use super::clip;
+use crate::algebra::group::Group;
+use crate::algebra::sort::SortId;
 use crate::error::Error;
-use crate::model::Model;
+use crate::model::marking::listed_size;
+use crate::model::{EquationData, Model, TransitionData};
+
+/// The queries grow with the square of this.
+const LISTED: u32 = 256;
 
 /// How much of the theory an SMT solver is given.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -32,31 +38,15 @@ impl Model {
     /// SMT-LIB text with one `check-sat` for each equation and, within it, each transition. An
     /// equation is unstable exactly when one of its queries is `sat`.
     pub fn smtlib(&self, encoding: SmtEncoding) -> Result<impl fmt::Display, Error> {
-        let over_z = |e: &&crate::model::EquationData| {
-            e.group == crate::algebra::group::Group::default() && e.right.is_zero()
-        };
-        if let Some(equation) = self
-            .equations
-            .iter()
-            .find(|e| encoding == SmtEncoding::Partners && !over_z(e))
-        {
-            let name = super::clip(&equation.name);
-            return Err(Error::Unsupported(format!(
-                "the encoding `partners` needs Z and a right-hand side of 0, unlike {name}"
-            )));
+        if let Some(problem) = self.smtlib_obstacle(encoding) {
+            return Err(Error::Unsupported(problem));
         }
         Ok(fmt::from_fn(move |f| {
             // Z3 is faster when it knows that no integers occur.
             let plain = encoding == SmtEncoding::Partners && !partners::need_integers(self);
             writeln!(f, "(set-logic {})", if plain { "QF_DT" } else { "ALL" })?;
-            writeln!(f, "(declare-datatypes ((Term 0)) ((")?;
-            for (symbol, (name, arity)) in self.signature().enumerate() {
-                let selectors: String = (0..arity)
-                    .map(|n| format!(" (s{symbol}_{n} Term)"))
-                    .collect();
-                writeln!(f, "  (s{symbol}{selectors}) ; {}", comment(name))?;
-            }
-            writeln!(f, ")))")?;
+            vocabulary::declare(f, self)?;
+            let terms = &mut self.terms.clone();
             // Solvers simplify less between `push` and `pop`.
             let scoped = self.equations.len() * self.transitions.len() > 1;
             let (push, pop) = if scoped {
@@ -74,11 +64,16 @@ impl Model {
                 for transition in &self.transitions {
                     write!(f, "; transition {}\n{push}", comment(&transition.name))?;
                     for (number, name) in transition.variables.iter().enumerate() {
-                        writeln!(f, "(declare-const x{number} Term) ; {}", comment(name))?;
+                        writeln!(
+                            f,
+                            "(declare-const x{number} {}) ; {}",
+                            vocabulary::sort_name(self, transition.sorts[number]),
+                            comment(name)
+                        )?;
                     }
                     match &mut partners {
                         Some(partners) => partners.query(f, transition)?,
-                        None => definition::query(f, self, equation, transition)?,
+                        None => definition::query(f, self, terms, equation, transition)?,
                     }
                     write!(f, "(check-sat)\n{pop}")?;
                 }
@@ -87,21 +82,53 @@ impl Model {
             Ok(())
         }))
     }
+
+    fn smtlib_obstacle(&self, encoding: SmtEncoding) -> Option<String> {
+        let terms = &self.terms;
+        let unlike = |test: &dyn Fn(&EquationData) -> bool, needs: &str| {
+            let equation = self.equations.iter().find(|equation| !test(equation))?;
+            Some(format!("{needs}, unlike {}", clip(&equation.name)))
+        };
+        if encoding == SmtEncoding::Partners {
+            if self.is_sorted() || !self.transitions.iter().all(TransitionData::is_simple) {
+                return Some(
+                    "the encoding `partners` needs a net without sorts, guards and differences"
+                        .into(),
+                );
+            }
+            let fits = |e: &EquationData| e.simple && e.sort != SortId::PLAIN;
+            return unlike(&|e| e.group == Group::default() && e.right.is_zero(), "the encoding `partners` needs Z and a right-hand side of 0")
+                .or_else(|| unlike(&fits, "the encoding `partners` needs an equation with one term on each place, and no filter or count"));
+        }
+        if let Some(sort) = self.open_sorts().next() {
+            return Some(format!(
+                "SMT-LIB has no sort of every size; give {} one with --size",
+                clip(sort)
+            ));
+        }
+        let is_large = |&sort: &SortId| terms.count(sort).is_some_and(|size| size > LISTED);
+        let mut sums = self
+            .transitions
+            .iter()
+            .flat_map(TransitionData::arcs)
+            .map(|arc| arc.term)
+            .chain(self.equations.iter().flat_map(|e| e.right.terms()));
+        if terms.sorts().ids().any(|sort| is_large(&sort))
+            || self.is_sorted() && sums.any(|sum| listed_size(terms, sum) > LISTED.into())
+        {
+            return Some(format!(
+                "SMT-LIB lists each sort and each `all`, and the limit for that is {LISTED} values"
+            ));
+        }
+        unlike(
+            &|equation| equation.is_single(terms),
+            "SMT-LIB needs an equation that gives each token one value",
+        )
+    }
 }
 
 fn comment(name: &str) -> impl fmt::Display {
     name.escape_debug()
-}
-
-fn term(terms: &Terms, root: TermId) -> String {
-    write_term(root, |id| match (terms.head(id), terms.arguments(id)) {
-        (Head::Variable(number), _) => Spelling::word(format!("x{number}")),
-        (Head::Symbol(number), []) => Spelling::word(format!("s{number}")),
-        (Head::Symbol(number), arguments) => {
-            Spelling::around(format!("(s{number} "), arguments, " ", ")")
-        }
-        _ => unreachable!("other models are refused"),
-    })
 }
 
 fn integer(value: &BigInt) -> String {

@@ -15,10 +15,10 @@ use crate::options::{Limit, Meter};
 const LARGEST_TABLE: u32 = 1 << 21;
 
 /// Counts for some of the generators, by their numbers.
-type Counts = Vec<(usize, BigInt)>;
+pub(crate) type Counts = Vec<(usize, BigInt)>;
 
 /// The subgroup of Z/n that some generators span.
-pub(crate) struct Residues {
+struct Residues {
     /// Each generator that enlarges the subgroup of those before it, modulo that subgroup.
     chain: Vec<(usize, BigInt, Congruence)>,
     gcd: BigInt,
@@ -52,6 +52,34 @@ impl Residues {
         }
         Some(counts)
     }
+}
+
+/// Natural counts that reach `amount` where the generators span a group: modulo n, or in Z with
+/// both signs among them.
+pub(crate) fn express_in_group(
+    generators: &[&BigInt],
+    modulus: &BigInt,
+    amount: &BigInt,
+) -> Option<Counts> {
+    let all = || generators.iter().copied();
+    if !modulus.is_zero() {
+        return Residues::new(all(), modulus).express(amount);
+    }
+    // Meet the amount modulo a generator of its sign, and let that one do the rest.
+    let [along, against] =
+        [true, false].map(|same| all().position(|g| (g.sign() == amount.sign()) == same));
+    let (along, against) = (along?, against?);
+    let (step, back) = (generators[along], generators[against]);
+    let mut counts = Residues::new(all(), &step.abs()).express(amount)?;
+    let reached: BigInt = counts.iter().map(|(n, count)| count * generators[*n]).sum();
+    let mut steps = (amount - reached) / step;
+    if steps.is_negative() {
+        let rounds = Integer::div_ceil(&-&steps, &back.abs());
+        steps += &rounds * back.abs();
+        counts.push((against, rounds * step.abs()));
+    }
+    counts.push((along, steps));
+    Some(counts)
 }
 
 /// A numerical semigroup. Membership is NP-hard, but easy for large targets and small generators.

@@ -1,5 +1,7 @@
 //! Linear equations and inequalities over the places, and what they make of a marking.
 
+use std::borrow::Cow;
+
 use num_bigint::BigInt;
 use num_traits::Signed;
 
@@ -160,6 +162,17 @@ impl EquationData {
         }
     }
 
+    /// Whether each token has at most one value. Then values can be looked at one by one.
+    pub fn is_single(&self, terms: &Terms) -> bool {
+        let weights = &self.weights;
+        weights
+            .windows(2)
+            .all(|pair| pair[0].place != pair[1].place)
+            && terms
+                .bound_variables(weights.iter().map(|weight| weight.term))
+                .is_empty()
+    }
+
     pub fn weights_of(&self, place: PlaceId) -> &[Weight] {
         let rest = &self.weights[self.weights.partition_point(|weight| weight.place < place)..];
         &rest[..rest
@@ -176,6 +189,47 @@ impl EquationData {
             .get(place)
             .filter(|weight| weight.place == place))
         .or_else(|| self.weights_of(place).first())
+    }
+
+    /// A simple equation whose places can show the same values, or what keeps it from having one.
+    pub fn simplified(
+        &self,
+        model: &Model,
+        terms: &mut Terms,
+    ) -> Result<Cow<'_, Self>, &'static str> {
+        if self.simple {
+            return Ok(Cow::Borrowed(self));
+        }
+        let mut simple = self.clone();
+        for weight in &mut simple.weights {
+            let token = terms.general_value(model.place_sort(weight.place));
+            let mut value = [weight.of(terms, token)[0]];
+            terms.rename_bound(&mut value);
+            match terms.bound_variables(value)[..] {
+                _ if weight.filter.is_some() => return Err("an equation without filters"),
+                _ if self.weights_of(weight.place).len() > 1
+                    || !terms.bound_variables([weight.term]).is_empty() =>
+                {
+                    return Err("one value for each token");
+                }
+                [] => weight.term = value[0],
+                [(component, _)] => {
+                    let variable = terms.variable(0);
+                    weight.term = terms.replace(value[0], &[(component, variable)]);
+                }
+                // The whole token is one variable.
+                _ if terms.is_pattern(weight.term) => {}
+                _ => return Err("terms that use a whole token or one component of it"),
+            }
+            if !terms.is_pattern(weight.term) {
+                return Err("terms that do not use both a component and its `next`");
+            }
+        }
+        if self.is_inequality() {
+            Err("an equation, not an inequality")
+        } else {
+            Ok(Cow::Owned(simple))
+        }
     }
 
     /// All its terms and conditions.

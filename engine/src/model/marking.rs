@@ -183,8 +183,22 @@ pub(crate) fn listed_size(terms: &Terms, term: TermId) -> u64 {
     sizes.fold(1, u64::saturating_mul)
 }
 
+/// The monomials with each `all` written out, within the limits.
+pub(crate) fn list_within(
+    space: &mut Workspace,
+    monomials: &[Monomial],
+) -> Result<Vec<Monomial>, Limit> {
+    let size = monomials.iter().fold(0_u64, |size, monomial| {
+        size.saturating_add(listed_size(&space.terms, monomial.term))
+    });
+    let size = usize::try_from(size).unwrap_or(usize::MAX);
+    space.meter.room(256).hold(size)?;
+    space.meter.spend(size)?;
+    Ok(list(&mut space.terms, monomials))
+}
+
 /// The monomials with each `all` written out. The caller has seen to their [`listed_size`].
-pub(crate) fn list(terms: &mut Terms, monomials: &[Monomial]) -> Vec<Monomial> {
+fn list(terms: &mut Terms, monomials: &[Monomial]) -> Vec<Monomial> {
     let mut tokens = Vec::with_capacity(monomials.len());
     for monomial in monomials {
         let instances = terms.instances(monomial.term);

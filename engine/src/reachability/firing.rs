@@ -1,19 +1,23 @@
-//! The steps that a marking enables, found by matching arcs against its tokens.
+//! A net over slots, each a token on a place, and the steps that a marking enables.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use indexmap::IndexSet;
 use num_bigint::BigInt;
 use num_traits::Zero;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::free::free_values;
+use super::gauge::{Gauge, Risk};
+use super::matching::Matcher;
 use super::store::Sparse;
 use crate::algebra::number::Number;
-use crate::algebra::term::{TermId, Terms, narrow};
-use crate::model::marking::{Monomial, instantiate};
-use crate::model::{EquationData, Model, PlaceId};
-use crate::options::{Limit, Meter};
+use crate::algebra::sort::SortId;
+use crate::algebra::term::TermId;
+use crate::algebra::workspace::Workspace;
+use crate::model::marking::{Monomial, instantiate, list_within};
+use crate::model::{EquationData, Model, PlaceId, Rule};
+use crate::options::Limit;
 
 pub(super) enum Halt {
     Limit(Limit),
@@ -35,83 +39,137 @@ pub(super) struct Firing<N> {
     pub mode: Vec<TermId>,
     needs: Sparse<N>,
     pub change: Sparse<N>,
-    /// Whether it changes the left-hand side of the equation in question.
-    pub breaks: bool,
+    /// The gauges whose equations it can break.
+    pub risks: Vec<(usize, Risk)>,
 }
 
+/// How the steps of a transition are found.
+enum Source<'m, N> {
+    Never,
+    Once(Firing<N>),
+    Matching(Rc<Matcher<'m>>),
+}
+
+pub(super) trait Visit<'m, N>:
+    FnMut(&Firing<N>, &mut [Gauge<'m>]) -> Result<(), Halt>
+{
+}
+impl<'m, N, F: FnMut(&Firing<N>, &mut [Gauge<'m>]) -> Result<(), Halt>> Visit<'m, N> for F {}
+
 pub(super) struct Net<'m, N> {
-    model: &'m Model,
-    equation: Option<&'m EquationData>,
-    pub terms: Terms,
-    pub meter: Meter,
-    slots: IndexSet<(PlaceId, TermId), FxBuildHasher>,
+    pub model: &'m Model,
+    pub space: Workspace,
+    pub gauges: Vec<Gauge<'m>>,
+    pub slots: IndexSet<(PlaceId, TermId), FxBuildHasher>,
     /// The transitions by the first place that they take from. The last entry has the rest.
     watchers: Vec<Vec<usize>>,
-    /// The transitions that have only one mode.
-    ground: Vec<Option<Firing<N>>>,
-    free_values: Vec<TermId>,
+    sources: Vec<Source<'m, N>>,
+    /// The modes that have come up, by transitions, and the bytes that they take.
+    known: Vec<FxHashMap<Vec<TermId>, Rc<Firing<N>>>>,
+    known_bytes: usize,
+    /// What is left of a guard once a variable has a value.
+    pub guards: FxHashMap<(TermId, u32, TermId), TermId>,
+    pub free_values: FxHashMap<SortId, Rc<[TermId]>>,
     /// Whether a variable was given only some of its values.
     pub cut_off: bool,
     /// The current marking: the count in each slot, and the filled slots of each place.
-    counts: Vec<N>,
-    filled: Vec<Vec<usize>>,
+    pub counts: Vec<N>,
+    pub filled: Vec<Vec<usize>>,
 }
 
 impl<'m, N: Number> Net<'m, N> {
-    pub fn new(
-        model: &'m Model,
-        equation: Option<&'m EquationData>,
-        meter: Meter,
-    ) -> Result<Self, Halt> {
-        let mut terms = model.terms.clone();
-        let free_values = free_values(model, &mut terms);
+    /// Each sort must have a size in `space`.
+    pub fn new(model: &'m Model, space: Workspace) -> Self {
+        let (gauges, slots, sources, known, known_bytes, guards, free_values, cut_off, counts) =
+            Default::default();
         let (watchers, filled) = (
             vec![Vec::new(); model.places.len() + 1],
             vec![Vec::new(); model.places.len()],
         );
-        let (slots, ground, counts) = Default::default();
-        let mut net = Self {
+        Self {
             model,
-            equation,
-            terms,
-            meter,
+            space,
+            gauges,
             slots,
             watchers,
-            ground,
+            sources,
+            known,
+            known_bytes,
+            guards,
             free_values,
-            cut_off: false,
+            cut_off,
             counts,
             filled,
-        };
-        for (number, transition) in model.transitions.iter().enumerate() {
-            net.watchers[transition
-                .takes
-                .first()
-                .map_or(model.places.len(), |take| take.place)]
-            .push(number);
-            let only_mode = (transition.variables.is_empty() || model.has_one_token())
-                .then(|| vec![net.free_values[0]; transition.variables.len()]);
-            let firing = only_mode.map(|mode| net.firing(number, mode)).transpose()?;
-            net.ground.push(firing);
         }
-        Ok(net)
+    }
+
+    /// Prepares the transitions, and returns the initial marking.
+    pub fn start(&mut self, equations: &[&'m EquationData]) -> Result<Sparse<N>, Halt> {
+        let model = self.model;
+        self.gauges = equations
+            .iter()
+            .map(|equation| Gauge::new(&mut self.space, equation))
+            .collect::<Result<_, _>>()?;
+        for (number, transition) in model.transitions.iter().enumerate() {
+            let (source, watched) = match Rule::new(&mut self.space, transition)? {
+                None => (Source::Never, None),
+                Some(rule) => {
+                    let matcher = Matcher::new(&mut self.space.terms, rule);
+                    let (watched, variables) =
+                        (matcher.first_place(), matcher.rule.data.sorts.len());
+                    if variables > 0 && (!model.has_one_token() || transition.guard.is_some()) {
+                        (Source::Matching(Rc::new(matcher)), watched)
+                    } else {
+                        let mode: Vec<TermId> = (0..variables)
+                            .map(|_| self.space.terms.first_value(SortId::TOKEN))
+                            .collect();
+                        (
+                            Source::Once(self.firing(number, &matcher.rule, &mode)?),
+                            watched,
+                        )
+                    }
+                }
+            };
+            self.watchers[watched.unwrap_or(model.places.len())].push(number);
+            self.sources.push(source);
+        }
+        let initial = self.listed(&model.initial, &[])?;
+        self.sparse(&initial, &[])
     }
 
     pub fn memory(&self) -> usize {
-        48 * (self.terms.len() + self.slots.len())
+        48 * (self.space.terms.len() + self.slots.len() + self.guards.len())
+            + self.gauges.iter().map(Gauge::memory).sum::<usize>()
+    }
+
+    fn listed(&mut self, arcs: &[Monomial], mode: &[TermId]) -> Result<Vec<Monomial>, Limit> {
+        let tokens = instantiate(&mut self.space.terms, arcs, mode);
+        if self.model.is_sorted() {
+            list_within(&mut self.space, &tokens)
+        } else {
+            Ok(tokens)
+        }
     }
 
     /// `plus − minus` by slots.
-    pub fn sparse(&mut self, plus: &[Monomial], minus: &[Monomial]) -> Result<Sparse<N>, Halt> {
+    fn sparse(&mut self, plus: &[Monomial], minus: &[Monomial]) -> Result<Sparse<N>, Halt> {
         let mut sums = BTreeMap::<usize, BigInt>::new();
         for (monomial, sign) in plus
             .iter()
             .map(|m| (m, 1))
             .chain(minus.iter().map(|m| (m, -1)))
         {
-            *sums
-                .entry(self.slots.insert_full((monomial.place, monomial.term)).0)
-                .or_default() += &monomial.count * sign;
+            let (slot, is_new) = self.slots.insert_full((monomial.place, monomial.term));
+            for gauge in self.gauges.iter_mut().filter(|_| is_new) {
+                gauge.add_slot(
+                    &mut self.space,
+                    &Monomial {
+                        count: BigInt::ONE,
+                        ..monomial.clone()
+                    },
+                )?;
+            }
+            *sums.entry(slot).or_default() += &monomial.count * sign;
         }
         self.counts.resize(self.slots.len(), N::zero());
         let sums = sums.into_iter().filter(|entry| !entry.1.is_zero());
@@ -119,34 +177,75 @@ impl<'m, N: Number> Net<'m, N> {
             .collect()
     }
 
-    fn firing(&mut self, transition: usize, mode: Vec<TermId>) -> Result<Firing<N>, Halt> {
-        let data = &self.model.transitions[transition];
-        let [takes, puts] =
-            [&data.takes, &data.puts].map(|arcs| instantiate(&mut self.terms, arcs, &mode));
-        let breaks = self
-            .equation
-            .is_some_and(|equation| !equation.weigh(&mut self.terms, &puts, &takes).is_zero());
+    fn firing(
+        &mut self,
+        transition: usize,
+        rule: &Rule<'_>,
+        mode: &[TermId],
+    ) -> Result<Firing<N>, Halt> {
+        let (takes, puts) = (
+            self.listed(&rule.data.takes, mode)?,
+            self.listed(&rule.data.puts, mode)?,
+        );
+        let mut risks = Vec::new();
+        for (number, gauge) in self.gauges.iter().enumerate().filter(|entry| entry.1.open) {
+            risks.extend(
+                gauge
+                    .risk(&mut self.space, &takes, &puts)?
+                    .map(|risk| (number, risk)),
+            );
+        }
+        let (mode, needs) = (
+            rule.original(&mut self.space.terms, mode),
+            self.sparse(&takes, &[])?,
+        );
         Ok(Firing {
             transition,
             mode,
-            needs: self.sparse(&takes, &[])?,
+            needs,
             change: self.sparse(&puts, &takes)?,
-            breaks,
+            risks,
         })
     }
 
-    fn enables(&self, firing: &Firing<N>) -> bool {
-        firing
-            .needs
-            .iter()
-            .all(|(slot, count)| self.counts[*slot] >= *count)
+    /// Visits the step in a mode that the guard allows, if it is enabled.
+    pub fn try_mode(
+        &mut self,
+        transition: usize,
+        rule: &Rule<'_>,
+        mode: &[TermId],
+        visit: &mut impl Visit<'m, N>,
+    ) -> Result<bool, Halt> {
+        self.known
+            .resize_with(self.sources.len(), FxHashMap::default);
+        let firing = match self.known[transition].get(mode) {
+            Some(firing) => firing.clone(),
+            None => {
+                let firing = Rc::new(self.firing(transition, rule, mode)?);
+                self.space.meter.room(1).hold(self.memory())?;
+                self.known_bytes +=
+                    256 + 32 * (firing.needs.len() + firing.change.len() + firing.risks.len());
+                if self.known_bytes > 4 * self.space.tuning.spare_memory {
+                    self.known.iter_mut().for_each(FxHashMap::clear);
+                    self.known_bytes = 0;
+                }
+                self.known[transition].insert(mode.to_vec(), firing.clone());
+                firing
+            }
+        };
+        let enabled = firing.is_enabled(&self.counts);
+        if enabled {
+            visit(&firing, &mut self.gauges).map(|()| true)
+        } else {
+            Ok(false)
+        }
     }
 
     /// Visits each step that `marking` enables, once.
     pub fn for_each_step(
         &mut self,
         marking: &[(usize, N)],
-        visit: &mut impl FnMut(&Firing<N>) -> Result<(), Halt>,
+        visit: &mut impl Visit<'m, N>,
     ) -> Result<(), Halt> {
         let mut places: Vec<PlaceId> = Vec::with_capacity(marking.len() + 1);
         for (slot, count) in marking {
@@ -159,15 +258,20 @@ impl<'m, N: Number> Net<'m, N> {
             .iter()
             .chain([&self.model.places.len()])
             .try_for_each(|&place| {
-                self.meter.spend(1 + self.watchers[place].len())?;
+                self.space.meter.spend(1 + self.watchers[place].len())?;
                 (0..self.watchers[place].len()).try_for_each(|n| {
-                    match &self.ground[self.watchers[place][n]] {
-                        Some(firing) if self.enables(firing) => {
-                            self.meter.spend(marking.len() / 16)?;
-                            visit(firing)
+                    match &self.sources[self.watchers[place][n]] {
+                        Source::Once(firing) if firing.is_enabled(&self.counts) => {
+                            self.space.meter.spend(marking.len() / 16)?;
+                            visit(firing, &mut self.gauges)
                         }
-                        Some(_) => Ok(()),
-                        None => self.for_each_mode(self.watchers[place][n], marking.len(), visit),
+                        Source::Once(_) | Source::Never => Ok(()),
+                        Source::Matching(matcher) => matcher.clone().for_each_mode(
+                            self,
+                            self.watchers[place][n],
+                            marking.len(),
+                            visit,
+                        ),
                     }
                 })
             });
@@ -179,85 +283,12 @@ impl<'m, N: Number> Net<'m, N> {
             .for_each(|place| self.filled[place].clear());
         outcome
     }
-
-    /// Backtracks over a token for each arc, and then a value for each variable that is left.
-    fn for_each_mode(
-        &mut self,
-        transition: usize,
-        marking_size: usize,
-        visit: &mut impl FnMut(&Firing<N>) -> Result<(), Halt>,
-    ) -> Result<(), Halt> {
-        let data = &self.model.transitions[transition];
-        // Enough tokens on each place is a cheap test that spares most dead ends.
-        for arcs in data.takes.chunk_by(|a, b| a.place == b.place) {
-            let held = self.filled[arcs[0].place]
-                .iter()
-                .map(|&slot| self.counts[slot].clone().into());
-            if !reaches(held, arcs.iter().map(|arc| &arc.count).sum()) {
-                return Ok(());
-            }
-        }
-        let mut takes: Vec<&Monomial> = data.takes.iter().collect();
-        takes.sort_by_key(|take| {
-            (
-                !self.terms.is_ground(take.term),
-                self.filled[take.place].len(),
-            )
-        });
-        let mut mode: Vec<Option<TermId>> = vec![None; data.variables.len()];
-        let mut bound: Vec<usize> = Vec::new();
-        // For each level, its next alternative and the bindings before it.
-        let mut levels: Vec<(usize, usize)> = vec![(0, 0)];
-        while let Some((alternative, mark)) = levels.pop() {
-            self.meter.spend(1)?;
-            bound
-                .drain(mark..)
-                .for_each(|variable| mode[variable] = None);
-            let free = mode.iter().position(Option::is_none);
-            let mut bind = |variable: u32, value: TermId| {
-                bound.extend(
-                    mode[variable as usize]
-                        .is_none()
-                        .then_some(variable as usize),
-                );
-                *mode[variable as usize].get_or_insert(value) == value
-            };
-            let fits = if let Some(take) = takes.get(levels.len()) {
-                let filled = &self.filled[take.place];
-                filled.get(alternative).map(|&slot| {
-                    // Each earlier level has its next alternative, one past the token it took.
-                    let earlier = takes.iter().zip(&levels);
-                    let sharing = earlier.filter(|(other, level)| {
-                        other.place == take.place && level.0 == alternative + 1
-                    });
-                    self.terms.matches(take.term, self.slots[slot].1, |hole, part| matches!(self.terms.head(hole), crate::algebra::term::Head::Variable(n) if bind(n, part)))
-                        && sharing.fold(take.count.clone(), |sum, (other, _)| sum + &other.count)
-                            <= self.counts[slot].clone().into()
-                })
-            } else if let Some(variable) = free {
-                self.free_values
-                    .get(alternative)
-                    .map(|&value| bind(narrow(variable), value))
-            } else {
-                let firing = self.firing(transition, mode.iter().flatten().copied().collect())?;
-                self.meter.spend(marking_size / 16)?;
-                self.meter.room(1).hold(self.memory())?;
-                self.cut_off |= levels.len() > takes.len() && !self.model.has_only_constants();
-                visit(&firing)?;
-                None
-            };
-            if let Some(fits) = fits {
-                levels.push((alternative + 1, mark));
-                levels.extend(fits.then_some((0, bound.len())));
-            }
-        }
-        Ok(())
-    }
 }
 
-fn reaches(mut counts: impl Iterator<Item = BigInt>, mut wanted: BigInt) -> bool {
-    counts.any(|count| {
-        wanted -= count;
-        wanted <= BigInt::ZERO
-    })
+impl<N: Number> Firing<N> {
+    fn is_enabled(&self, counts: &[N]) -> bool {
+        self.needs
+            .iter()
+            .all(|(slot, count)| counts[*slot] >= *count)
+    }
 }

@@ -8,9 +8,10 @@ use crate::error::Error;
 use crate::format::Notation;
 use crate::model::marking::{Marking, Monomial, instantiate};
 use crate::model::{Equation, Model, Step, Tokens, Transition};
+use crate::options::Options;
 
 /// A transition's number and a mode.
-pub(crate) type Move = (usize, Vec<TermId>);
+pub(super) type Move = (usize, Vec<TermId>);
 
 /// Steps from the initial marking to one that violates an equation. `Display` lists them.
 #[derive(Clone, Debug)]
@@ -25,12 +26,18 @@ pub struct Run<'m> {
 impl<'m> Run<'m> {
     /// Checks the steps by the definitions alone.
     pub(crate) fn replayed(
-        space: &mut Workspace,
+        terms: Terms,
         equation: Equation<'m>,
         steps: Vec<Move>,
         shortest: bool,
     ) -> Result<Self, Error> {
-        let (model, space) = (equation.model, &mut space.unlimited());
+        let (model, space) = (
+            equation.model,
+            &mut Workspace {
+                terms,
+                ..Workspace::new(&equation.model.terms, &Options::new())
+            },
+        );
         let mut replay = || -> Option<Vec<Monomial>> {
             let mut marking = Marking::new(&instantiate(&mut space.terms, &model.initial, &[]));
             for (transition, mode) in &steps {
@@ -96,7 +103,8 @@ impl<'m> Run<'m> {
 
 impl fmt::Display for Run<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let notation = self.notation();
+        let notation = self.notation().labelled();
+        self.model.write_sizes(f, &self.terms)?;
         for (number, step) in self.steps().enumerate() {
             writeln!(f, "  {:<7} {}", number + 1, step.show(&notation))?;
         }

@@ -4,54 +4,59 @@ use num_bigint::BigInt;
 
 use super::Exploration;
 use super::firing::{Firing, Halt, Net};
+use super::gauge::Gauge;
 use super::run::Move;
 use super::store::{Store, decode, encode};
 use crate::algebra::number::Number;
 use crate::algebra::term::Terms;
+use crate::algebra::workspace::Workspace;
 use crate::model::{EquationData, Model};
 use crate::options::{Limit, Meter, Options};
 
-pub(crate) struct Found {
+pub(super) struct Found {
     pub exploration: Exploration,
-    /// A run whose last step breaks the equation.
-    pub violation: Option<Vec<Move>>,
+    /// For each equation, a run whose last step breaks it, and whether none is shorter.
+    pub violations: Vec<Option<(Vec<Move>, bool)>>,
     pub terms: Terms,
+    pub work: u64,
 }
 
-/// Stops at the first step that breaks `equation`, which must hold initially.
-pub(crate) fn breadth_first(
+/// Stops once each of `equations` has been broken, if there are any. They must hold initially,
+/// and `terms` must give each sort a size.
+pub(super) fn breadth_first(
     model: &Model,
-    equation: Option<&EquationData>,
+    terms: &Terms,
+    equations: &[&EquationData],
     options: &Options,
 ) -> Found {
     let meter = Meter::start(options);
+    let space = || Workspace {
+        meter,
+        ..Workspace::new(terms, options)
+    };
     let in_words = (options.tuning.machine_bits > 0)
-        .then(|| search::<i64>(model, equation, options, meter))
+        .then(|| search::<i64>(Net::new(model, space()), equations, options))
         .flatten();
     in_words
-        .or_else(|| search::<BigInt>(model, equation, options, meter))
+        .or_else(|| search::<BigInt>(Net::new(model, space()), equations, options))
         .expect("big integers do not overflow")
 }
 
 /// Gives nothing if a count overflows `N`.
-fn search<N: Number>(
-    model: &Model,
-    equation: Option<&EquationData>,
+fn search<'m, N: Number>(
+    mut net: Net<'m, N>,
+    equations: &[&'m EquationData],
     options: &Options,
-    meter: Meter,
 ) -> Option<Found> {
-    let mut net = Net::<N>::new(model, equation, meter).ok()?;
-    let (mut store, mut code) = (Store::default(), Vec::new());
-    let mut marking = net.sparse(&model.initial, &[]).ok()?;
+    let (mut store, mut code, mut marking) = (Store::default(), Vec::new(), Vec::new());
+    let mut halt = net.start(equations).map(|initial| marking = initial).err();
     encode(&marking, &[], &mut code)?;
     store.push(&code, 0);
-    let (mut current, mut steps, mut last) = (0, 0, None);
+    let (mut current, mut steps, mut open) = (0, 0, equations.len());
+    let mut breaking: Vec<Option<(usize, Move, bool)>> = vec![None; equations.len()];
     // Whether a marking that is nearer than the current one had values cut off.
     let (mut layer_end, mut nearer_cut_off) = (1, false);
-    let halt = loop {
-        if current == store.len() {
-            break None;
-        }
+    while halt.is_none() && current < store.len() {
         if current == layer_end {
             (layer_end, nearer_cut_off) = (store.len(), net.cut_off);
         }
@@ -59,59 +64,73 @@ fn search<N: Number>(
             options.report(store.len() as u64);
         }
         decode(store.get(current), &mut marking);
-        let memory = net.memory();
-        let outcome = net.for_each_step(&marking, &mut |firing: &Firing<N>| {
-            if firing.breaks {
-                last = Some((firing.transition, firing.mode.clone()));
-                return Err(Halt::Found);
-            }
-            encode(&marking, &firing.change, &mut code).ok_or(Halt::Overflow)?;
-            if !store.contains(&code) {
-                if store.len() >= options.max_markings {
-                    return Err(Limit::Markings.into());
+        let (memory, room) = (net.memory(), net.space.meter.room(1));
+        let outcome = net.for_each_step(
+            &marking,
+            &mut |firing: &Firing<N>, gauges: &mut [Gauge<'m>]| {
+                for (number, risk) in &firing.risks {
+                    if gauges[*number].breaks(risk, &marking) {
+                        (gauges[*number].open, open) = (false, open - 1);
+                        breaking[*number] = Some((
+                            current,
+                            (firing.transition, firing.mode.clone()),
+                            !nearer_cut_off,
+                        ));
+                        if open == 0 {
+                            return Err(Halt::Found);
+                        }
+                    }
                 }
-                meter.room(1).hold(store.memory() + memory + code.len())?;
-                store.push(&code, current);
-            }
-            steps += 1;
-            Ok(())
-        });
-        match outcome {
-            Ok(()) => current += 1,
-            Err(halt) => break Some(halt),
-        }
-    };
+                encode(&marking, &firing.change, &mut code).ok_or(Halt::Overflow)?;
+                if !store.contains(&code) {
+                    if store.len() >= options.max_markings {
+                        return Err(Limit::Markings.into());
+                    }
+                    room.hold(store.memory() + memory + code.len())?;
+                    store.push(&code, current);
+                }
+                steps += 1;
+                Ok(())
+            },
+        );
+        (halt, current) = (outcome.err(), current + 1);
+    }
     let limit = match halt {
         Some(Halt::Overflow) => return None,
         Some(Halt::Limit(limit)) => Some(limit),
-        Some(Halt::Found) => nearer_cut_off.then_some(Limit::Values),
+        Some(Halt::Found) => Some(Limit::Incomplete),
         None => net.cut_off.then_some(Limit::Values),
     };
-    let violation = last.map(|last| retrace(&mut net, &store, current, last));
+    let work = net.space.meter.work();
+    let retraced = |found: Option<(usize, Move, bool)>| {
+        found.map(|(marking, last, shortest)| (retrace(&mut net, &store, marking, last), shortest))
+    };
+    let violations = breaking.into_iter().map(retraced).collect();
     Some(Found {
         exploration: Exploration {
             markings: store.len() as u64,
             steps,
             limit,
         },
-        violation,
-        terms: net.terms,
+        violations,
+        terms: net.space.terms,
+        work,
     })
 }
 
 /// Only parents are stored, so each step of the run is looked for again.
-fn retrace<N: Number>(
-    net: &mut Net<'_, N>,
+fn retrace<'m, N: Number>(
+    net: &mut Net<'m, N>,
     store: &Store,
     mut child: usize,
     last: Move,
 ) -> Vec<Move> {
-    net.meter = Meter::start(&Options::new());
+    net.space.meter = Meter::start(&Options::new());
     let (mut run, mut marking, mut code) = (vec![last], Vec::new(), Vec::new());
     while child > 0 {
         decode(store.get(store.parent(child)), &mut marking);
         // If no step fits, the replay of the run reports it.
-        let _ = net.for_each_step(&marking, &mut |firing: &Firing<N>| {
+        let _ = net.for_each_step(&marking, &mut |firing: &Firing<N>, _: &mut [Gauge<'m>]| {
             if encode(&marking, &firing.change, &mut code).is_none() || code != store.get(child) {
                 return Ok(());
             }

@@ -8,7 +8,7 @@ use rustc_hash::FxBuildHasher;
 use crate::algebra::index::{Index, Relation};
 use crate::algebra::term::TermId;
 use crate::algebra::workspace::Workspace;
-use crate::linear::semigroup::{Residues, Semigroup};
+use crate::linear::semigroup::{Semigroup, express_in_group};
 use crate::model::Patterns;
 use crate::model::{EquationData, PlaceId, Weight};
 use crate::options::Limit;
@@ -147,35 +147,11 @@ impl<'m> RightSide<'m> {
             scarce,
             ..
         } = &mut self.targets[monomial];
-        let gammas = || weights.iter().map(|weight| gamma(weight));
         if let Some(semigroup) = scarce {
             let amount = &*amount * gamma(weights[0]).signum();
             return semigroup.express(&amount, space.tuning.semigroup_nodes, &mut space.meter);
         }
-        if !self.modulus.is_zero() {
-            return Ok(Residues::new(gammas(), self.modulus).express(amount));
-        }
-        // Both signs: meet the amount modulo a place of its sign, and let that place do the rest.
-        let [Some(along), Some(against)] =
-            [true, false].map(|same| gammas().position(|g| (g.sign() == amount.sign()) == same))
-        else {
-            return Ok(None);
-        };
-        let (step, back) = (gamma(weights[along]), gamma(weights[against]));
-        let Some(mut counts) = Residues::new(gammas(), &step.abs()).express(amount) else {
-            return Ok(None);
-        };
-        let reached: BigInt = counts
-            .iter()
-            .map(|(n, count)| count * gamma(weights[*n]))
-            .sum();
-        let mut steps = (&*amount - reached) / step;
-        if steps.is_negative() {
-            let rounds = num_integer::Integer::div_ceil(&-&steps, &back.abs());
-            steps += &rounds * back.abs();
-            counts.push((against, rounds * step.abs()));
-        }
-        counts.push((along, steps));
-        Ok(Some(counts))
+        let generators: Vec<&BigInt> = weights.iter().map(|weight| gamma(weight)).collect();
+        Ok(express_in_group(&generators, self.modulus, amount))
     }
 }

@@ -5,10 +5,12 @@ use num_bigint::BigInt;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::cover::{Counts, Cover, Source};
-use crate::algebra::term::{TermId, Terms};
+use crate::algebra::representatives::Profile;
+use crate::algebra::sum::Sum;
+use crate::algebra::term::{Head, TermId, Terms, narrow};
 use crate::algebra::unify::Unifier;
 use crate::algebra::workspace::Workspace;
-use crate::model::{EquationData, PlaceId};
+use crate::model::{Equation, EquationData, PlaceId};
 use crate::options::Limit;
 use crate::zeros::Zeros;
 
@@ -52,6 +54,59 @@ impl SpanningSet {
                 source: Source::Zero(zero.clone()),
             })
             .collect()
+    }
+}
+
+/// The zeros as a test of what a case demands.
+pub(super) struct Demanded {
+    /// The equation with each value paired with its place, so that demands do not cancel.
+    pub tagged: EquationData,
+    spanning: SpanningSet,
+}
+
+impl Demanded {
+    pub fn new(
+        space: &mut Workspace,
+        equation: Equation<'_>,
+        zeros: Zeros<'_>,
+    ) -> Result<Self, Limit> {
+        let mut tagged = equation.data.clone();
+        for weight in &mut tagged.weights {
+            let place = space.terms.make(Head::Symbol(narrow(weight.place)), &[]);
+            weight.term = space.terms.make(Head::Tuple, &[place, weight.term]);
+        }
+        let simple = zeros.simplified(space);
+        Ok(Self {
+            tagged,
+            spanning: SpanningSet::new(space, &simple, zeros)?,
+        })
+    }
+
+    /// A value among the tagged `demands` that no zero covers.
+    pub fn uncovered(
+        &self,
+        space: &mut Workspace,
+        profile: &Profile,
+        demands: &Sum,
+    ) -> Result<Option<TermId>, Limit> {
+        let table = demands.table(&space.terms, &self.tagged.group);
+        for demand in profile.values(space, demands, 0)?.0 {
+            let is_demanded = table
+                .at(space, demand)?
+                .coefficients()
+                .any(|amount| !amount.is_zero());
+            if let &[place, value] = space.terms.arguments(demand)
+                && let (Head::Symbol(place), true) = (space.terms.head(place), is_demanded)
+                && !self
+                    .spanning
+                    .covers(place as usize)
+                    .iter()
+                    .any(|cover| space.terms.token_showing(cover.pattern, value).is_some())
+            {
+                return Ok(Some(value));
+            }
+        }
+        Ok(None)
     }
 }
 

@@ -1,19 +1,13 @@
-//! A concrete step that breaks an equation: built from a choice of covers, then replayed.
+//! A concrete step that breaks an equation, replayed by the definitions.
 
 mod layout;
 
-use num_bigint::BigInt;
-use num_integer::Integer;
-use num_traits::Signed;
-
 use super::Halt;
-use super::choice::Choices;
-use super::grounding::keep_non_zero;
-use crate::algebra::term::{TermId, Terms, narrow};
+use crate::algebra::term::{TermId, Terms};
 use crate::algebra::workspace::Workspace;
 use crate::format::Notation;
-use crate::model::marking::{Marking, Monomial, instantiate};
-use crate::model::{Equation, PlaceId, Step, Term, Tokens, Transition, TransitionData};
+use crate::model::marking::{Marking, Monomial};
+use crate::model::{Equation, Step, Term, Tokens, Transition, TransitionData};
 
 /// A marking that satisfies an equation, and a step from it to one that does not.
 /// `Display` lays it out for a person.
@@ -33,76 +27,6 @@ struct Parts<'m> {
 }
 
 impl<'m> Witness<'m> {
-    pub(super) fn build(
-        equation: Equation<'m>,
-        transition: &'m TransitionData,
-        mut choices: Choices<'_, 'm>,
-    ) -> Result<Self, Halt> {
-        let (model, data) = (equation.model, equation.data);
-        let (effect, made) = (choices.effect(), choices.made().to_vec());
-        let space = &mut *choices.space;
-        let values = keep_non_zero(space, model, &data.group, effect)?;
-        let constant = model.constants(&mut space.terms)[0];
-        let mut mode: Vec<TermId> = (0..narrow(transition.variables.len()))
-            .map(|n| space.terms.variable(n))
-            .collect();
-        space.unifier.resolve(&mut space.terms, &mut mode);
-        space.terms.substitute_all(&mut mode, |variable| {
-            values.get(&variable).copied().unwrap_or(constant)
-        });
-
-        let rest = choices.right.rest(space)?;
-        let terms = &mut space.terms;
-        let showing = |terms: &Terms, place: PlaceId, value: TermId| {
-            let pattern = data.weight(place).map(|weight| weight.term);
-            let token = pattern.and_then(|p| {
-                if terms.is_ground(p) {
-                    Some(constant)
-                } else {
-                    terms.token_showing(p, value)
-                }
-            });
-            token.ok_or(Halt::Fault("a chosen place cannot show its value"))
-        };
-        let takes = instantiate(terms, &transition.takes, &mode);
-        let needed = Marking::new(&takes);
-        let (demanded, unweighted): (Vec<Monomial>, Vec<Monomial>) = takes
-            .into_iter()
-            .partition(|take| data.weight(take.place).is_some());
-        let mut before = Marking::new(&unweighted);
-        for (place, value, count) in rest {
-            before.add(place, showing(terms, place, value)?, &count);
-        }
-        let mut zeros = Vec::new();
-        for (number, cover) in made {
-            let (demand, take) = (&choices.demands[number], &demanded[number]);
-            match demand.covers[cover].source.zero(data, demand.weight) {
-                Some(zero) => {
-                    zeros.push((take, terms.product(demand.weight.term, take.term), zero))
-                }
-                None => before.add(take.place, take.term, &take.count),
-            }
-        }
-        for (take, value, zero) in zeros {
-            // Earlier zeros may have brought this token already.
-            let missing = needed.count(take.place, take.term) - before.count(take.place, take.term);
-            let own: BigInt = zero
-                .iter()
-                .filter(|entry| entry.0 == take.place)
-                .map(|entry| &entry.1)
-                .sum();
-            for (place, count) in zero.iter().filter(|_| missing.is_positive()) {
-                let token = if *place == take.place {
-                    take.term
-                } else {
-                    showing(terms, *place, value)?
-                };
-                before.add(*place, token, &(count * missing.div_ceil(&own)));
-            }
-        }
-        Self::replayed(space, equation, transition, mode, &before)
-    }
-
     /// Checks the step by the definitions alone.
     pub(super) fn replayed(
         space: &mut Workspace,

@@ -13,6 +13,14 @@ impl Terms {
         self.make(Head::Each(sort, number), &[])
     }
 
+    /// Any value of a sort: a bound variable, or tuples of them.
+    pub fn general_value(&mut self, sort: SortId) -> TermId {
+        let mut numbers = 0..;
+        self.shape(sort, &mut |terms, sort| {
+            terms.each(sort, numbers.next().unwrap_or(0))
+        })
+    }
+
     /// The distinct subterms that are not ground, parents first and from left to right.
     pub fn open_subterms(&self, roots: impl IntoIterator<Item = TermId>) -> Vec<TermId> {
         let mut stack: Vec<TermId> = roots

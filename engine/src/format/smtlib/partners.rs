@@ -4,7 +4,8 @@ use std::fmt;
 
 use num_traits::Signed;
 
-use super::{fold, integer, term};
+use super::vocabulary::term;
+use super::{fold, integer};
 use crate::algebra::index::Relation;
 use crate::algebra::term::{TermId, narrow};
 use crate::algebra::workspace::Workspace;
@@ -43,7 +44,7 @@ impl<'m> Partners<'m> {
         let Workspace { terms, unifier, .. } = &mut self.space;
         let unifies = unifier.unify(terms, left, right);
         unifier.undo(0);
-        unifies.then(|| format!("(= {} {})", term(terms, left), term(terms, right)))
+        unifies.then(|| format!("(= {} {})", term(terms, left, &[]), term(terms, right, &[])))
     }
 
     pub fn query(

@@ -2,75 +2,110 @@
 
 use std::fmt;
 
+use num_bigint::BigInt;
+
 use super::{Parts, Witness};
+use crate::algebra::group::{Element, Group};
+use crate::algebra::sum::Adder;
+use crate::algebra::workspace::Workspace;
 use crate::format::quoted;
 use crate::model::marking::Monomial;
+use crate::model::{Relation, Weight};
+use crate::options::{Limit, Options};
 
-impl Witness<'_> {
+impl Parts<'_> {
+    /// An amount as the equation was written.
+    fn as_written(&self, amount: &Element) -> Element {
+        let sign = if self.equation.data.relation == Relation::Negated {
+            -1
+        } else {
+            1
+        };
+        self.equation.group().multiple(&sign.into(), amount)
+    }
+
     /// The tokens of `marking` that show the unbalanced value, and their total.
-    fn balance(&self, marking: &[Monomial]) -> String {
-        let Parts {
-            equation,
-            terms,
-            value,
-            ..
-        } = &*self.0;
-        let (mut terms, mut total, mut parts) =
-            (terms.clone(), equation.group().zero(), Vec::new());
-        for Monomial { place, term, count } in marking {
-            if let Some(weight) = equation
-                .data
-                .weight(*place)
-                .filter(|weight| terms.product(weight.term, *term) == *value)
-            {
-                equation
-                    .group()
-                    .add_multiple(&mut total, count, &weight.coefficient.0);
-                parts.push(format!(
-                    "{count} on {}, each {}",
-                    quoted(&equation.model.places[*place]),
-                    weight.coefficient
-                ));
+    fn balance(&self, space: &mut Workspace, marking: &[Monomial]) -> Result<String, Limit> {
+        let (group, integers) = (self.equation.group(), Group::default());
+        let (mut total, mut parts) = (group.zero(), Vec::new());
+        for tokens in marking.chunk_by(|a, b| a.place == b.place) {
+            for weight in self.equation.data.weights_of(tokens[0].place) {
+                let (unit, mut adder) = (
+                    Weight {
+                        coefficient: Element([BigInt::ONE].into()),
+                        ..*weight
+                    },
+                    Adder::new(&integers),
+                );
+                tokens.iter().try_for_each(|token| {
+                    unit.add_to(space, &mut adder, token.term, &token.count)
+                })?;
+                let count = adder
+                    .finish()
+                    .table(&space.terms, &integers)
+                    .at(space, self.value)?
+                    .least;
+                if !count.is_zero() {
+                    let (place, each) = (
+                        quoted(self.equation.model.place_label(weight.place)),
+                        self.as_written(&weight.coefficient),
+                    );
+                    group.add_multiple(&mut total, &count.0[0], &each.0);
+                    parts.push(format!("{count} on {place}, each {each}"));
+                }
             }
         }
-        format!(
+        Ok(format!(
             "{total}  ({})",
             if parts.is_empty() {
                 "no tokens".to_owned()
             } else {
                 parts.join("; ")
             }
-        )
+        ))
+    }
+
+    /// What the value must total, and the balances before and after the step.
+    fn totals(&self) -> Result<[String; 3], Limit> {
+        let (space, data) = (
+            &mut Workspace::new(&self.terms, &Options::new()),
+            self.equation.data,
+        );
+        let wanted = self.as_written(
+            &data
+                .right_sum(space)?
+                .table(&space.terms, &data.group)
+                .at(space, self.value)?
+                .least,
+        );
+        let wanted = match data.relation {
+            Relation::Equal => format!("{wanted} in {}", data.group),
+            Relation::AtMost => format!("at most {wanted}"),
+            Relation::Negated => format!("at least {wanted}"),
+        };
+        Ok([
+            wanted,
+            self.balance(space, &self.before)?,
+            self.balance(space, &self.after)?,
+        ])
     }
 }
 
 impl fmt::Display for Witness<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Parts {
-            equation,
-            before,
-            after,
-            value,
-            ..
-        } = &*self.0;
-        let (model, group, notation) = (equation.model, equation.group(), self.notation());
+        let (model, notation) = (self.0.equation.model, self.notation().labelled());
+        model.write_sizes(f, &self.0.terms)?;
         model.write_marking(f, "before", self.before(), &notation)?;
         writeln!(f, "  fire    {}", self.step().show(&notation))?;
         model.write_marking(f, "after", self.after(), &notation)?;
-        let wanted = equation
-            .data
-            .right
-            .coefficient(*value)
-            .cloned()
-            .unwrap_or_else(|| group.zero());
-        let subject = if model.has_one_token() {
-            "the tokens".to_owned()
-        } else {
-            format!("the tokens with value {}", notation.show(self.value()))
+        let subject = match model.is_plain(self.0.equation.data.sort) {
+            true => "the tokens".to_owned(),
+            false => format!("the tokens with value {}", notation.show(self.value())),
         };
-        writeln!(f, "  broken  {subject} must total {wanted} in {group}")?;
-        writeln!(f, "          before: {}", self.balance(before))?;
-        writeln!(f, "          after:  {}", self.balance(after))?;
+        // The replay has done the same sums.
+        let [wanted, before, after] = self.0.totals().map_err(|_| fmt::Error)?;
+        writeln!(f, "  broken  {subject} must total {wanted}")?;
+        writeln!(f, "          before: {before}\n          after:  {after}")?;
         notation.write_definitions(f)
     }
 }

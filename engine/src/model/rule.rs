@@ -1,0 +1,78 @@
+//! A transition made ready for listing its modes.
+
+use std::borrow::Cow;
+
+use super::TransitionData;
+use super::marking::{collect_like, instantiate};
+use crate::algebra::cases::Cases;
+use crate::algebra::group::Group;
+use crate::algebra::representatives::Profile;
+use crate::algebra::term::{TermId, Terms, narrow};
+use crate::algebra::workspace::Workspace;
+use crate::options::Limit;
+
+/// A transition with the equalities that its guard implies substituted, and with no variable of
+/// a product. Its modes and those of the original correspond one to one.
+pub(crate) struct Rule<'m> {
+    /// In normal form. Its variables have sorts, but may have no names.
+    pub data: Cow<'m, TransitionData>,
+    /// What the original variables stand for, unless they are the same.
+    originals: Option<Vec<TermId>>,
+}
+
+impl<'m> Rule<'m> {
+    /// Gives nothing if the guard contradicts itself.
+    pub fn new(
+        space: &mut Workspace,
+        transition: &'m TransitionData,
+    ) -> Result<Option<Self>, Limit> {
+        if transition.guard.is_none() && !space.terms.sorts().has_elements() {
+            return Ok(Some(Self {
+                data: Cow::Borrowed(transition),
+                originals: None,
+            }));
+        }
+        let (group, context) = (Group::default(), Profile::default());
+        let mut cases = Cases::new(space, &group, &context, &transition.sorts, |space, mode| {
+            Ok((transition.guard_in(&mut space.terms, mode), Vec::new()))
+        })?;
+        let Some(case) = cases.next_unfinished(space)? else {
+            return Ok(None);
+        };
+        let (terms, mut roots) = (&mut space.terms, [&case.mode[..], &[case.guard]].concat());
+        let mut left = terms.variables(roots.iter().copied());
+        left.sort_unstable();
+        let renaming: Vec<(TermId, TermId)> = left
+            .iter()
+            .enumerate()
+            .map(|(new, &old)| (terms.variable(old), terms.variable(narrow(new))))
+            .collect();
+        terms.replace_all(&mut roots, &renaming);
+        let guard = roots.pop().filter(|&guard| terms.as_truth(guard).is_none());
+        let [mut takes, mut puts] =
+            [&transition.takes, &transition.puts].map(|arcs| instantiate(terms, arcs, &roots));
+        collect_like(&mut takes);
+        collect_like(&mut puts);
+        let sorts = left.iter().map(|&old| cases.sorts[old as usize]).collect();
+        let data = TransitionData {
+            sorts,
+            guard,
+            takes,
+            puts,
+            ..TransitionData::default()
+        };
+        Ok(Some(Self {
+            data: Cow::Owned(data),
+            originals: Some(roots),
+        }))
+    }
+
+    /// The mode of the original transition.
+    pub fn original(&self, terms: &mut Terms, mode: &[TermId]) -> Vec<TermId> {
+        let Some(mut originals) = self.originals.clone() else {
+            return mode.to_vec();
+        };
+        terms.substitute_all(&mut originals, |variable| mode[variable as usize]);
+        originals
+    }
+}

@@ -1,0 +1,109 @@
+//! Tells which steps break an equation that has held so far.
+
+use num_bigint::BigInt;
+use num_traits::Signed;
+
+use crate::algebra::number::Number;
+use crate::algebra::sum::Sum;
+use crate::algebra::term::TermId;
+use crate::algebra::workspace::Workspace;
+use crate::model::EquationData;
+use crate::model::marking::Monomial;
+use crate::options::Limit;
+
+/// When a step in one mode breaks an equation.
+pub(super) enum Risk {
+    Always,
+    /// If the left-hand side at one of these values is above that amount before the step.
+    Above(Vec<(TermId, BigInt)>),
+}
+
+pub(super) struct Gauge<'m> {
+    equation: &'m EquationData,
+    right: Sum,
+    /// For an inequality, what one token in each slot adds at each value, in order.
+    slots: Vec<Vec<(TermId, BigInt)>>,
+    /// Whether no violation has been found yet.
+    pub open: bool,
+}
+
+impl<'m> Gauge<'m> {
+    pub fn new(space: &mut Workspace, equation: &'m EquationData) -> Result<Self, Limit> {
+        Ok(Self {
+            equation,
+            right: equation.right_sum(space)?,
+            slots: Vec::new(),
+            open: true,
+        })
+    }
+
+    pub fn memory(&self) -> usize {
+        64 * self.slots.len() * self.slots.last().map_or(0, |slot| 1 + slot.len())
+    }
+
+    /// Takes note of the next slot.
+    pub fn add_slot(&mut self, space: &mut Workspace, token: &Monomial) -> Result<(), Limit> {
+        if self.equation.is_inequality() && self.open {
+            let sum = self.equation.sum(space, std::slice::from_ref(token), &[])?;
+            self.slots.push(self.listed(space, &sum)?);
+        }
+        Ok(())
+    }
+
+    fn listed(&self, space: &mut Workspace, sum: &Sum) -> Result<Vec<(TermId, BigInt)>, Limit> {
+        let amounts = sum.listed(space, &self.equation.group)?.into_iter();
+        Ok(amounts
+            .map(|(value, amount)| (value, amount.0[0].clone()))
+            .collect())
+    }
+
+    /// For arcs that are listed in full.
+    pub fn risk(
+        &self,
+        space: &mut Workspace,
+        takes: &[Monomial],
+        puts: &[Monomial],
+    ) -> Result<Option<Risk>, Limit> {
+        let (equation, group) = (self.equation, &self.equation.group);
+        if equation.simple {
+            return Ok(
+                (!equation.weigh(&mut space.terms, puts, takes).is_zero()).then_some(Risk::Always)
+            );
+        }
+        let effect = equation.sum(space, puts, takes)?;
+        if !equation.is_inequality() {
+            return Ok(effect
+                .find(space, group, |change| !change.is_zero())?
+                .map(|_| Risk::Always));
+        }
+        let (right, mut allowances) = (self.right.table(&space.terms, group), Vec::new());
+        for (value, rise) in self
+            .listed(space, &effect)?
+            .into_iter()
+            .filter(|entry| entry.1.is_positive())
+        {
+            allowances.push((value, &right.at(space, value)?.least.0[0] - rise));
+        }
+        Ok((!allowances.is_empty()).then_some(Risk::Above(allowances)))
+    }
+
+    pub fn breaks<N: Number>(&self, risk: &Risk, marking: &[(usize, N)]) -> bool {
+        let left = |value: TermId| -> BigInt {
+            let share = |(slot, count): &(usize, N)| {
+                let shares = &self.slots[*slot];
+                Some(
+                    &shares[shares.binary_search_by_key(&value, |share| share.0).ok()?].1
+                        * count.clone().into(),
+                )
+            };
+            marking.iter().filter_map(share).sum()
+        };
+        self.open
+            && match risk {
+                Risk::Always => true,
+                Risk::Above(allowances) => allowances
+                    .iter()
+                    .any(|(value, allowance)| left(*value) > *allowance),
+            }
+    }
+}

@@ -1,0 +1,115 @@
+//! Whether the tokens of one value can be in balance, whatever that takes at other values.
+//!
+//! This gives each weight a copy of its place. So "no" is always right, and "yes" is right where
+//! each token has one value.
+
+use num_bigint::BigInt;
+use num_traits::{Signed, Zero};
+use rustc_hash::FxHashMap;
+
+use super::showing::Showing;
+use crate::algebra::group::Element;
+use crate::algebra::sum::Amount;
+use crate::algebra::term::TermId;
+use crate::algebra::workspace::Workspace;
+use crate::linear::integer::{Bound, Row, natural_solution};
+use crate::model::EquationData;
+use crate::options::Limit;
+
+/// Says that some multiples of the `columns` make up `rest`, or in an inequality stay within it.
+/// With a `rise`, they must come so close that this much more exceeds it.
+pub(super) fn rows(
+    equation: &EquationData,
+    columns: &[(usize, Element)],
+    rest: &Element,
+    rise: Option<&Element>,
+) -> Vec<Row> {
+    let row = |(factor, modulus): (usize, &BigInt)| {
+        let entries = columns
+            .iter()
+            .map(|(column, element)| (*column, element.0[factor].clone()));
+        let amount = rest.0[factor].clone();
+        let bound = match rise {
+            _ if !equation.is_inequality() => Bound::Congruent {
+                amount,
+                modulus: modulus.clone(),
+            },
+            Some(rise) => Bound::Between(&amount - &rise.0[0] + 1, amount),
+            None => Bound::AtMost(amount),
+        };
+        Row {
+            entries: entries.filter(|entry| !entry.1.is_zero()).collect(),
+            bound,
+        }
+    };
+    equation
+        .group
+        .moduli()
+        .iter()
+        .enumerate()
+        .map(row)
+        .collect()
+}
+
+/// Remembers answers, since most values ask the same.
+#[derive(Default)]
+pub(super) struct Balances(FxHashMap<Vec<Row>, bool>);
+
+impl Balances {
+    /// Whether more tokens with `value` can satisfy its [`rows`], at some size.
+    pub fn is_possible(
+        &mut self,
+        space: &mut Workspace,
+        showing: &Showing<'_>,
+        value: TermId,
+        rest: &Amount,
+        rise: Option<&Amount>,
+    ) -> Result<bool, Limit> {
+        let equation = showing.equation;
+        if rise.is_none() && rest.coefficients().all(Element::is_zero) {
+            return Ok(true);
+        }
+        let mut coefficients: Vec<Element> = showing
+            .of(space, value)?
+            .into_iter()
+            .map(|entry| entry.0.weight.coefficient.clone())
+            .collect();
+        coefficients.sort_unstable();
+        coefficients.dedup();
+        if rest
+            .growth
+            .iter()
+            .chain(rise.iter().flat_map(|rise| &rise.growth))
+            .next()
+            .is_some()
+        {
+            // Only a sign that stays the same at all sizes is an argument.
+            let is_out_of_reach = |sign: i32| {
+                let signed = |element: &Element| &element.0[0] * sign;
+                signed(&rest.least).is_negative()
+                    && rest.coefficients().all(|part| !signed(part).is_positive())
+                    && coefficients.iter().all(|part| signed(part).is_positive())
+            };
+            return Ok(equation.group != Default::default()
+                || !(is_out_of_reach(1) || !equation.is_inequality() && is_out_of_reach(-1)));
+        }
+        let columns: Vec<(usize, Element)> = coefficients.into_iter().enumerate().collect();
+        let rows = rows(
+            equation,
+            &columns,
+            &rest.least,
+            rise.map(|rise| &rise.least),
+        );
+        if let Some(&known) = self.0.get(&rows) {
+            return Ok(known);
+        }
+        let possible = match natural_solution(&rows, &space.tuning, &mut space.meter) {
+            Err(Limit::Incomplete) => true,
+            solution => solution?.is_some(),
+        };
+        if self.0.len() < 1 << 12 {
+            self.0.insert(rows, possible);
+        }
+        Ok(possible)
+    }
+}

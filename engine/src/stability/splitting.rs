@@ -1,0 +1,385 @@
+//! The search for a mode where covers alone cannot tell: with guards, finite sorts, or several
+//! weights on a place.
+//!
+//! The modes are split into cases, and each is tested at its most general instance. If a value
+//! cannot be in balance there, the case is narrowed to each way in which that value can meet a
+//! pattern or another value. Those are the covers of the value.
+
+use std::rc::Rc;
+
+use super::balance::Balances;
+use super::completion::{Completion, Problem};
+use super::showing::Showing;
+use super::spanning::Demanded;
+use super::{Outcome, Violation};
+use crate::algebra::cases::{Case, Cases, spacings};
+use crate::algebra::group::Element;
+use crate::algebra::representatives::Profile;
+use crate::algebra::sum::Sum;
+use crate::algebra::term::TermId;
+use crate::algebra::workspace::Workspace;
+use crate::model::marking::{Marking, instantiate};
+use crate::model::{Equation, EquationData, TransitionData};
+use crate::options::Limit;
+use crate::zeros::Zeros;
+
+pub(super) struct Splitting<'m> {
+    showing: Showing<'m>,
+    right: Sum,
+    /// What the equation names.
+    context: Profile,
+    balances: Balances,
+    /// For the methods that enumerate zeros.
+    demanded: Option<Demanded>,
+}
+
+/// Whether a summand of an effect could break the equation.
+pub(super) fn may_break(equation: &EquationData, effect: &Sum) -> bool {
+    effect
+        .summands()
+        .iter()
+        .any(|summand| equation.is_broken_by(&summand.coefficient))
+}
+
+/// The modes of a transition, with its effect as the first sum and the weights of its takes
+/// under each of `weighings` as the others.
+pub(super) fn modes<'a>(
+    space: &mut Workspace,
+    equation: &'a EquationData,
+    transition: &TransitionData,
+    context: &'a Profile,
+    weighings: &[&EquationData],
+) -> Result<Cases<'a>, Limit> {
+    Cases::new(
+        space,
+        &equation.group,
+        context,
+        &transition.sorts,
+        |space, mode| {
+            let mut sums = vec![equation.effect_in(space, transition, mode)?];
+            for weighing in weighings {
+                let takes = instantiate(&mut space.terms, &transition.takes, mode);
+                sums.push(weighing.sum(space, &takes, &[])?);
+            }
+            Ok((transition.guard_in(&mut space.terms, mode), sums))
+        },
+    )
+}
+
+/// Whether in some mode that the guard allows, a step moves the left-hand side the wrong way.
+pub(super) fn has_effect(
+    space: &mut Workspace,
+    equation: &EquationData,
+    transition: &TransitionData,
+) -> Result<bool, Limit> {
+    let context = Profile::default();
+    let mut cases = modes(space, equation, transition, &context, &[])?;
+    while let Some(case) = cases.next(space, |sums| may_break(equation, &sums[0]))? {
+        if case.sums[0]
+            .find(space, &equation.group, |change| {
+                equation.is_broken_by(change)
+            })?
+            .is_some()
+        {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+impl<'m> Splitting<'m> {
+    pub fn new(
+        space: &mut Workspace,
+        equation: Equation<'m>,
+        zeros: Option<Zeros<'m>>,
+    ) -> Result<Self, Limit> {
+        let (showing, right) = (
+            Showing::new(space, equation.model, equation.data)?,
+            equation.data.right_sum(space)?,
+        );
+        let mut context = showing.profile.clone();
+        context.scan(&space.terms, right.terms(), &[]);
+        let demanded = zeros
+            .map(|zeros| Demanded::new(space, equation, zeros))
+            .transpose()?;
+        Ok(Self {
+            showing,
+            right,
+            context,
+            balances: Balances::default(),
+            demanded,
+        })
+    }
+
+    /// Whether each value of the right-hand side can be reached by itself.
+    pub fn may_be_satisfiable(&mut self, space: &mut Workspace) -> Result<bool, Limit> {
+        Ok(unbalanced(
+            space,
+            &self.showing,
+            &mut self.balances,
+            &self.context,
+            &self.right,
+        )?
+        .is_none())
+    }
+
+    pub fn is_unsatisfiable(&mut self, space: &mut Workspace) -> Result<bool, Limit> {
+        let problem = Problem {
+            showing: &self.showing,
+            rest: &self.right,
+            rise: None,
+        };
+        Ok(space.terms.has_exact_sizes()
+            && matches!(problem.complete(space)?, Completion::Impossible))
+    }
+
+    pub fn search(
+        &mut self,
+        space: &mut Workspace,
+        transition: &'m TransitionData,
+    ) -> Result<Outcome<'m>, Limit> {
+        let equation = self.showing.equation;
+        if !has_effect(space, equation, transition)? {
+            return Ok(Outcome::Kept);
+        }
+        let context = self.context.clone();
+        let weighings: Vec<&EquationData> = [equation]
+            .into_iter()
+            .chain(self.demanded.iter().map(|demanded| &demanded.tagged))
+            .collect();
+        let mut cases = modes(space, equation, transition, &context, &weighings)?;
+        let (mut unknown, mut needs_all_modes) = (false, false);
+        while let Some(case) = cases.next(space, |sums| may_break(equation, &sums[0]))? {
+            let rest = self.right.plus(&equation.group, -1, &case.sums[1]);
+            if let Some(values) = self.obstacles(space, &case, &rest)? {
+                values
+                    .into_iter()
+                    .try_for_each(|value| self.narrow(space, &mut cases, &case, value))?;
+                continue;
+            }
+            if !space.terms.has_exact_sizes() {
+                return Ok(Outcome::Unknown);
+            }
+            let is_ground = space
+                .terms
+                .variables(case.sums.iter().flat_map(Sum::terms))
+                .is_empty();
+            let depths = case
+                .sums
+                .iter()
+                .flat_map(Sum::terms)
+                .chain([case.guard])
+                .chain(equation.terms());
+            let mut impossible = false;
+            for spacing in spacings(&space.terms, depths) {
+                let mut mode = case.mode.clone();
+                let grounding = cases.grounding(&mut space.terms, &case, spacing);
+                space.terms.replace_all(&mut mode, &grounding);
+                if !transition.allows(&mut space.terms, &mode) {
+                    continue;
+                }
+                match self.complete(space, transition, &mode)? {
+                    Completion::Found(tokens) => {
+                        return Ok(Outcome::Broken(Violation {
+                            transition,
+                            mode,
+                            before: Marking::new(&tokens),
+                        }));
+                    }
+                    outcome if is_ground => {
+                        impossible = matches!(outcome, Completion::Impossible);
+                        break;
+                    }
+                    _ => {}
+                }
+            }
+            (unknown, needs_all_modes) = (unknown || !impossible, true);
+        }
+        // An integer program can tell modes apart that are alike at each few values.
+        Ok(if unknown || needs_all_modes && cases.local {
+            Outcome::Unknown
+        } else {
+            Outcome::Blocked
+        })
+    }
+
+    /// Nothing, if no single value keeps the most general instance of the case from breaking the
+    /// equation. Otherwise an instance that breaks it has to change something at one of these.
+    fn obstacles(
+        &mut self,
+        space: &mut Workspace,
+        case: &Case,
+        rest: &Sum,
+    ) -> Result<Option<Vec<TermId>>, Limit> {
+        let (equation, mut profile) = (self.showing.equation, self.context.clone());
+        profile.scan(&space.terms, case.sums.iter().flat_map(Sum::terms), &[]);
+        let rises = rises(space, equation, &profile, &case.sums[0])?;
+        if rises.is_empty() {
+            return Ok(Some(Vec::new()));
+        }
+        let unbalanced = match &self.demanded {
+            Some(demanded) => demanded.uncovered(space, &profile, &case.sums[2])?,
+            None => unbalanced(space, &self.showing, &mut self.balances, &profile, rest)?,
+        };
+        if unbalanced.is_some() || !equation.is_inequality() {
+            return Ok(unbalanced.map(|value| vec![value]));
+        }
+        let [rest, effect] =
+            [rest, &case.sums[0]].map(|sum| sum.table(&space.terms, &equation.group));
+        for &(value, _) in &rises {
+            let (rest, rise) = (rest.at(space, value)?, effect.at(space, value)?);
+            if self
+                .balances
+                .is_possible(space, &self.showing, value, &rest, Some(&rise))?
+            {
+                return Ok(None);
+            }
+        }
+        Ok(Some(rises.into_iter().map(|rise| rise.0).collect()))
+    }
+
+    /// Opens the instances of a case in which `value` meets something that it does not meet yet.
+    fn narrow(
+        &self,
+        space: &mut Workspace,
+        cases: &mut Cases<'_>,
+        case: &Rc<Case>,
+        value: TermId,
+    ) -> Result<(), Limit> {
+        if space
+            .terms
+            .variables(case.sums.iter().flat_map(Sum::terms))
+            .is_empty()
+        {
+            return Ok(());
+        }
+        let mut others = Vec::new();
+        for pattern in &self.showing.patterns {
+            others.extend(
+                pattern
+                    .showing(space, value)?
+                    .is_none()
+                    .then_some([pattern.value, pattern.condition]),
+            );
+        }
+        let terms = &mut space.terms;
+        for summand in [&self.right, &case.sums[0], &case.sums[1]]
+            .into_iter()
+            .flat_map(Sum::summands)
+        {
+            others.extend(
+                terms
+                    .bindings(summand.value, value)
+                    .is_none()
+                    .then_some([summand.value, summand.condition]),
+            );
+        }
+        space
+            .meter
+            .spend(self.showing.patterns.len() + others.len())?;
+        for mut other in others.into_iter().rev() {
+            let bound = terms.bound_variables(other);
+            let fresh: Vec<(TermId, TermId)> = bound
+                .into_iter()
+                .map(|(variable, sort)| (variable, cases.fresh(terms, sort)))
+                .collect();
+            terms.replace_all(&mut other, &fresh);
+            let meets = terms.equal(value, other[0]);
+            cases.narrow(case, terms.and(meets, other[1]));
+        }
+        Ok(())
+    }
+
+    /// A satisfying marking from which the step in a ground mode breaks the equation.
+    fn complete(
+        &self,
+        space: &mut Workspace,
+        transition: &TransitionData,
+        mode: &[TermId],
+    ) -> Result<Completion, Limit> {
+        let (equation, takes) = (
+            self.showing.equation,
+            instantiate(&mut space.terms, &transition.takes, mode),
+        );
+        let rest = self
+            .right
+            .plus(&equation.group, -1, &equation.sum(space, &takes, &[])?);
+        let (effect, mut profile) = (
+            equation.effect_in(space, transition, mode)?,
+            self.context.clone(),
+        );
+        profile.scan(&space.terms, rest.terms().chain(effect.terms()), &[]);
+        let mut rises: Vec<Option<(TermId, Element)>> = rises(space, equation, &profile, &effect)?
+            .into_iter()
+            .map(Some)
+            .collect();
+        let mut outcome = Completion::Impossible;
+        if !equation.is_inequality() {
+            rises = rises.first().map(|_| None).into_iter().collect();
+        } else if profile.values(space, &effect, space.tuning.listed)?.1 {
+            outcome = Completion::Unknown;
+        }
+        for rise in rises {
+            match (Problem {
+                showing: &self.showing,
+                rest: &rest,
+                rise,
+            })
+            .complete(space)?
+            {
+                Completion::Found(tokens) => {
+                    return Ok(Completion::Found([takes, tokens].concat()));
+                }
+                Completion::Unknown => outcome = Completion::Unknown,
+                Completion::Impossible => {}
+            }
+        }
+        Ok(outcome)
+    }
+}
+
+/// Representatives of the values at which an effect goes the wrong way, with its amounts there.
+/// An equation needs only one.
+fn rises(
+    space: &mut Workspace,
+    equation: &EquationData,
+    profile: &Profile,
+    effect: &Sum,
+) -> Result<Vec<(TermId, Element)>, Limit> {
+    let (table, mut rises) = (effect.table(&space.terms, &equation.group), Vec::new());
+    let values = match equation.is_inequality() {
+        true => profile.values(space, effect, space.tuning.listed)?.0,
+        false => effect
+            .find(space, &equation.group, |change| !change.is_zero())?
+            .into_iter()
+            .collect(),
+    };
+    for value in values {
+        let amount = table.at(space, value)?;
+        if amount
+            .coefficients()
+            .any(|change| equation.is_broken_by(change))
+        {
+            rises.push((value, amount.least));
+        }
+    }
+    Ok(rises)
+}
+
+/// A value at which no tokens can make up `rest`.
+fn unbalanced(
+    space: &mut Workspace,
+    showing: &Showing<'_>,
+    balances: &mut Balances,
+    profile: &Profile,
+    rest: &Sum,
+) -> Result<Option<TermId>, Limit> {
+    let table = rest.table(&space.terms, &showing.equation.group);
+    for value in profile.values(space, rest, 0)?.0 {
+        let amount = table.at(space, value)?;
+        if !balances.is_possible(space, showing, value, &amount, None)? {
+            return Ok(Some(value));
+        }
+    }
+    Ok(None)
+}
