@@ -39,14 +39,6 @@ impl Polynomial {
         self.0.iter().map(|monomial| monomial.0)
     }
 
-    pub fn coefficient(&self, term: TermId) -> Option<&Element> {
-        let position = self
-            .0
-            .binary_search_by_key(&term, |monomial| monomial.0)
-            .ok()?;
-        Some(&self.0[position].1)
-    }
-
     /// The polynomial after `rewrite` has changed its terms in place.
     pub fn map_terms(&self, group: &Group, rewrite: impl FnOnce(&mut [TermId])) -> Self {
         let mut terms: Vec<TermId> = self.terms().collect();

@@ -49,7 +49,7 @@ pub enum Command {
     Zeros(Zeros),
     /// Write a model in another format
     #[command(
-        after_help = "Examples:\n  apn convert model.pnml --to apn\n  apn convert model.apn --to smtlib | z3 -in"
+        after_help = "Examples:\n  apn convert model.pnml --to apn\n  apn convert model.apn --size Seat=5 --unfold --to pnml\n  apn convert model.apn --to smtlib | z3 -in"
     )]
     Convert(Convert),
     /// Print a completion script for a shell
@@ -62,11 +62,28 @@ pub struct Net {
     /// The id of the net to read from a PNML file that has several
     #[arg(long, value_name = "ID")]
     pub net: Option<String>,
+    /// Fix the size of a sort that is declared `any`; may repeat
+    #[arg(long = "size", value_name = "SORT=N", value_parser = size)]
+    pub sizes: Vec<(String, u32)>,
+}
+
+fn size(text: &str) -> Result<(String, u32), &'static str> {
+    let parts = text
+        .rsplit_once('=')
+        .and_then(|(sort, size)| Some((sort.trim().to_owned(), size.trim().parse().ok()?)));
+    parts.ok_or("expected a sort and its size, such as Seat=5")
+}
+
+#[derive(Args)]
+pub struct Names {
+    /// Answer only for the file's equation of this name; may repeat
+    #[arg(long = "name", value_name = "EQ", conflicts_with = "equations")]
+    pub names: Vec<String>,
 }
 
 #[derive(Args)]
 pub struct ModelArguments {
-    /// An equation such as 'p + q = 1', in place of the file's; may repeat
+    /// An equation or inequality such as 'p + q = 1' or '|p| <= 1', in place of the file's; may repeat
     #[arg(
         short,
         long = "equation",
@@ -148,6 +165,8 @@ pub struct Check {
     #[arg(long, default_value = "auto", value_parser = PossibleValuesParser::new(["auto", "basis", "paper"]).try_map(|name| name.parse::<Method>()))]
     pub method: Method,
     #[command(flatten)]
+    pub names: Names,
+    #[command(flatten)]
     pub model: ModelArguments,
     #[command(flatten)]
     pub limits: Limits,
@@ -160,6 +179,8 @@ pub struct Validity {
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
+    #[command(flatten)]
+    pub names: Names,
     #[command(flatten)]
     pub model: ModelArguments,
     #[command(flatten)]
@@ -188,7 +209,7 @@ pub struct Zeros {
     #[arg(long, value_name = "EQ")]
     pub name: Option<String>,
     /// In place of a file: the coefficients of places whose terms are the bare token
-    #[arg(long, value_name = "LIST", allow_hyphen_values = true, conflicts_with_all = ["file", "name", "equations", "net"])]
+    #[arg(long, value_name = "LIST", allow_hyphen_values = true, conflicts_with_all = ["file", "name", "equations", "net", "sizes"])]
     pub coefficients: Option<String>,
     /// The indecomposable zeros, or all within the paper's bound
     #[arg(long, default_value = "basis", value_parser = PossibleValuesParser::new(["basis", "paper"]).try_map(|name| name.parse::<ZeroMethod>()))]
@@ -237,6 +258,9 @@ pub struct Convert {
     /// The format to write
     #[arg(long, value_name = "FORMAT")]
     pub to: Format,
+    /// Write the place/transition net with a place for each token and a transition for each mode
+    #[arg(long)]
+    pub unfold: bool,
     /// How SMT-LIB states the question [default: definition]
     #[arg(long)]
     pub encoding: Option<Encoding>,

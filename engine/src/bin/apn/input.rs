@@ -16,7 +16,18 @@ fn name(file: &Path) -> String {
     }
 }
 
+/// The model as it is in the file, at the given sizes.
 pub fn read(file: &Path, net: &Net) -> Result<Model, Failure> {
+    read_quietly(file, net).inspect(warn)
+}
+
+fn warn(model: &Model) {
+    model
+        .warnings()
+        .for_each(|warning| say(format_args!("warning: {warning}")));
+}
+
+fn read_quietly(file: &Path, net: &Net) -> Result<Model, Failure> {
     let bytes = if file == "-" {
         read_bounded(std::io::stdin())
     } else {
@@ -28,7 +39,23 @@ pub fn read(file: &Path, net: &Net) -> Result<Model, Failure> {
         .net
         .as_ref()
         .map_or_else(|| Model::read(&bytes), |id| Model::read_net(&bytes, id));
-    Ok(model.map_err(|error| error.in_file(&name(file)))?)
+    let model = model.map_err(|error| error.in_file(&name(file)))?;
+    let sized = net
+        .sizes
+        .iter()
+        .try_fold(model, |model, (sort, size)| model.with_size(sort, *size));
+    Ok(sized.map_err(|error| error.in_file(&format!("{} with --size", name(file))))?)
+}
+
+/// For a command that needs one net, and not one of each size.
+pub fn require_sizes(model: &Model) -> Result<(), Failure> {
+    model.open_sorts().next().map_or(Ok(()), |sort| {
+        let help = format!("give it one, as in --size {}=3", apn_engine::quoted(sort));
+        Err(Failure::Input(format!(
+            "the sort {} has every size\n  help: {help}",
+            list([sort].into_iter())
+        )))
+    })
 }
 
 /// The model with the equations of `-e`, if there are any.
@@ -39,15 +66,13 @@ pub fn read_with_any_equations(file: &Path, arguments: &ModelArguments) -> Resul
             "--group goes with -e; an equation in a file names its own group with `over`".into(),
         ));
     }
-    let (group, mut model) = (arguments.group()?, read(file, &arguments.net)?);
+    let (group, mut model) = (arguments.group()?, read_quietly(file, &arguments.net)?);
     if !equations.is_empty() {
         model = model
             .with_equations(&equations, &group)
             .map_err(|error| error.in_file(&format!("{} with -e", name(file))))?;
     }
-    model
-        .warnings()
-        .for_each(|warning| say(format_args!("warning: {warning}")));
+    warn(&model);
     Ok(model)
 }
 
@@ -64,6 +89,17 @@ pub fn read_with_equations(file: &Path, arguments: &ModelArguments) -> Result<Mo
         "{} has no equation\n  help: {help}",
         name(file)
     )))
+}
+
+/// The equations with these names in the model's order, or all if there are no names.
+pub fn chosen<'m>(model: &'m Model, names: &[String]) -> Result<Vec<Equation<'m>>, Failure> {
+    names
+        .iter()
+        .try_for_each(|name| one_equation(model, Some(name)).map(drop))?;
+    let is_chosen = |equation: &Equation<'_>| {
+        names.is_empty() || names.iter().any(|name| name == equation.name())
+    };
+    Ok(model.equations().filter(is_chosen).collect())
 }
 
 pub fn one_equation<'m>(model: &'m Model, wanted: Option<&str>) -> Result<Equation<'m>, Failure> {

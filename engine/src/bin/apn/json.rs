@@ -28,6 +28,11 @@ fn with_subterms(mut object: Value, notation: &Notation<'_>) -> Value {
     object
 }
 
+fn with_sizes<'a>(mut object: Value, sizes: impl Iterator<Item = (&'a str, u32)>) -> Value {
+    sizes.for_each(|(sort, size)| object["sizes"][sort] = size.into());
+    object
+}
+
 pub fn stability(name: &str, stability: &Stability<'_>) -> Value {
     match stability {
         Stability::Stable(reason) => {
@@ -35,7 +40,7 @@ pub fn stability(name: &str, stability: &Stability<'_>) -> Value {
         }
         Stability::Unstable(witness) => {
             let notation = witness.notation();
-            let mut object = step(witness.step(), &notation);
+            let mut object = with_sizes(step(witness.step(), &notation), witness.sizes());
             object["before"] = marking(witness.before(), &notation);
             object["after"] = marking(witness.after(), &notation);
             object["value"] = notation.show(witness.value()).into();
@@ -63,7 +68,7 @@ pub fn validity(name: &str, validity: &Validity<'_>) -> Value {
                 "equation": name, "validity": "violated", "reason": reason, "run": steps,
                 "shortest": run.is_shortest(), "marking": marking(run.end(), &notation),
             });
-            with_subterms(object, &notation)
+            with_subterms(with_sizes(object, run.sizes()), &notation)
         }
         Validity::Undecided(limit) => undecided(name, "validity", &limit.to_string()),
         _ => undecided(name, "validity", "unknown"),

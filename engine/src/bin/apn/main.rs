@@ -58,6 +58,7 @@ fn run(command: Command, out: &mut dyn Write) -> Result<Status, Failure> {
 
 fn explore(arguments: &Explore, out: &mut dyn Write) -> Result<Status, Failure> {
     let model = input::read(&arguments.file, &arguments.net)?;
+    input::require_sizes(&model)?;
     let progress = Progress::new("markings");
     let found = model.explore(&progress.watch(arguments.search.options()));
     drop(progress);
@@ -132,7 +133,11 @@ fn convert(arguments: &Convert, out: &mut dyn Write) -> Result<Status, Failure> 
     } else {
         input::read_with_any_equations
     };
-    let model = read(&arguments.file, &arguments.model)?;
+    let mut model = read(&arguments.file, &arguments.model)?;
+    if arguments.unfold {
+        input::require_sizes(&model)?;
+        model = model.unfolded()?;
+    }
     match (arguments.to, arguments.encoding) {
         (Format::Smtlib, encoding) => write!(
             out,
@@ -140,7 +145,7 @@ fn convert(arguments: &Convert, out: &mut dyn Write) -> Result<Status, Failure> 
             model.smtlib(encoding.map(Into::into).unwrap_or_default())?
         )?,
         (_, Some(_)) => return Err(Failure::Input("--encoding goes with `--to smtlib`".into())),
-        (Format::Apn, None) => write!(out, "{model}")?,
+        (Format::Apn, None) => write!(out, "{model:#}")?,
         (Format::Dot, None) => write!(out, "{}", model.dot())?,
         (Format::Pnml, None) => {
             let net = model.pnml()?;

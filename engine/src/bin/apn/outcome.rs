@@ -76,7 +76,10 @@ pub fn explain(limit: Limit) -> &'static str {
         Limit::Markings => "the limit --max-markings was reached",
         Limit::Memory => "the search outgrew its memory limit of about a gigabyte",
         Limit::Values => {
-            "a free output variable has infinitely many values, and only some were tried"
+            "a variable that no token fixes has infinitely many values, and only some were tried"
+        }
+        Limit::Incomplete => {
+            "neither a proof nor a counterexample was found, and the procedure is not complete for this equation"
         }
         _ => "a limit was reached",
     }

@@ -21,6 +21,7 @@ pub fn check(arguments: &arguments::Check, out: &mut dyn Write) -> Status {
     let batch = Batch {
         files: &arguments.files,
         model: &arguments.model,
+        names: &arguments.names.names,
         json: arguments.json,
         question: "stability",
     };
@@ -36,6 +37,8 @@ pub fn check(arguments: &arguments::Check, out: &mut dyn Write) -> Status {
         }
         let text = match decision.stability() {
             Stability::Stable(Reason::PlaceInvariant) => "stable (a place invariant: no step changes the left-hand side)\n".into(),
+            Stability::Stable(Reason::SubInvariant) => "stable (a sub-invariant: no step moves the left-hand side towards the bound)\n".into(),
+            Stability::Stable(_) if equation.is_inequality() && !matches!(decision.stability(), Stability::Stable(Reason::Unsatisfiable)) => "stable (by search: no satisfying marking enables a step that passes the bound)\n".into(),
             Stability::Stable(Reason::Unsatisfiable) => "stable (but unsatisfiable: no marking satisfies it)\n".into(),
             Stability::Stable(_) => "stable (by search: no satisfying marking enables a step that changes the left-hand side)\n".into(),
             Stability::Unstable(witness) => format!("unstable\n{witness}"),
@@ -50,6 +53,7 @@ pub fn validity(arguments: &arguments::Validity, out: &mut dyn Write) -> Status 
     let batch = Batch {
         files: std::slice::from_ref(&arguments.file),
         model: &arguments.model,
+        names: &arguments.names.names,
         json: arguments.json,
         question: "validity",
     };
@@ -83,6 +87,7 @@ pub fn validity(arguments: &arguments::Validity, out: &mut dyn Write) -> Status 
 struct Batch<'a> {
     files: &'a [PathBuf],
     model: &'a ModelArguments,
+    names: &'a [String],
     json: bool,
     question: &'static str,
 }
@@ -97,17 +102,17 @@ impl Batch<'_> {
         let (mut worst, mut unanswered) = (Status::Done, self.files.len());
         let written = self.files.iter().try_for_each(|file| -> io::Result<()> {
             unanswered -= 1;
-            let model = match input::read_with_equations(file, self.model) {
-                Ok(model) => model,
-                Err(failure) => {
-                    worst = worst.max(failure.report());
-                    return Ok(());
-                }
+            let mut refused = |failure: Failure| worst = worst.max(failure.report());
+            let Ok(model) = input::read_with_equations(file, self.model).map_err(&mut refused) else {
+                return Ok(());
             };
-            unanswered += model.equations().len();
+            let Ok(equations) = input::chosen(&model, self.names).map_err(refused) else {
+                return Ok(());
+            };
+            unanswered += equations.len();
             let prefix = if self.files.len() > 1 { format!("{}: ", file.display()) } else { String::new() };
             let mut results = Vec::new();
-            for equation in model.equations() {
+            for equation in equations {
                 let name = equation.name().replace(char::is_control, "\u{fffd}");
                 let (status, answer) = ask(equation).unwrap_or_else(|error| {
                     say(format_args!("error: {prefix}{name}: {error}"));
