@@ -5,6 +5,7 @@ mod elimination;
 pub(crate) mod integer;
 pub(crate) mod kernel;
 mod lattice;
+pub(crate) mod program;
 pub(crate) mod rays;
 pub(crate) mod semigroup;
 mod shorten;

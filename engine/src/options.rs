@@ -5,6 +5,7 @@ mod tuning;
 
 use std::fmt;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 pub(crate) use self::meter::{Meter, Room};
@@ -26,6 +27,8 @@ pub enum Limit {
     Values,
     /// Neither a proof nor a counterexample was found, and the procedure has nothing more to try.
     Incomplete,
+    /// [`Options::interrupt`].
+    Interrupted,
 }
 
 impl fmt::Display for Limit {
@@ -37,6 +40,7 @@ impl fmt::Display for Limit {
             Self::Memory => "memory",
             Self::Values => "free-variable",
             Self::Incomplete => "incomplete",
+            Self::Interrupted => "interrupted",
         })
     }
 }
@@ -48,6 +52,7 @@ pub struct Options {
     pub(crate) max_work: u64,
     pub(crate) max_markings: usize,
     threads: usize,
+    interrupt: Option<&'static AtomicBool>,
     pub(crate) progress: Option<Arc<dyn Fn(u64) + Send + Sync>>,
     pub(crate) tuning: Tuning,
 }
@@ -59,6 +64,7 @@ impl Default for Options {
             max_work: u64::MAX,
             max_markings: 5_000_000,
             threads: 0,
+            interrupt: None,
             progress: None,
             tuning: Tuning::default(),
         }
@@ -110,6 +116,15 @@ impl Options {
     #[must_use]
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
+    }
+
+    /// Ends each call soon after `flag` is set, with what is known by then.
+    #[must_use]
+    pub fn interrupt(self, flag: &'static AtomicBool) -> Self {
+        Self {
+            interrupt: Some(flag),
+            ..self
+        }
     }
 
     /// Has `report` called now and then with the number of zeros or markings found so far.

@@ -1,5 +1,6 @@
 //! Enforces the limits on work, time and memory.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use super::{Limit, Options};
@@ -11,6 +12,7 @@ pub(crate) struct Meter {
     next_check: u64,
     max_work: u64,
     deadline: Option<Instant>,
+    interrupt: Option<&'static AtomicBool>,
     memory: usize,
 }
 
@@ -24,6 +26,7 @@ impl Meter {
             next_check: 0,
             max_work: options.max_work,
             deadline,
+            interrupt: options.interrupt,
             memory: options.tuning.memory,
         }
     }
@@ -73,6 +76,12 @@ impl Meter {
             .is_some_and(|deadline| Instant::now() >= deadline)
         {
             return Err(Limit::Timeout);
+        }
+        if self
+            .interrupt
+            .is_some_and(|flag| flag.load(Ordering::Relaxed))
+        {
+            return Err(Limit::Interrupted);
         }
         self.next_check = (self.work + 256).min(self.max_work);
         Ok(())

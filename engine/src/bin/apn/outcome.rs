@@ -81,6 +81,7 @@ pub fn explain(limit: Limit) -> &'static str {
         Limit::Incomplete => {
             "neither a proof nor a counterexample was found, and the procedure is not complete for this equation"
         }
+        Limit::Interrupted => "it was interrupted",
         _ => "a limit was reached",
     }
 }

@@ -1,0 +1,128 @@
+//! Linear programs in floating point. What they give is a proposal, which the caller has to check
+//! in exact arithmetic. That they give nothing proves nothing.
+
+use std::time::Duration;
+
+use microlp::{ComparisonOp, OptimizationDirection, Problem, SolveOutcome, TerminationReason};
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_traits::{FromPrimitive, ToPrimitive};
+
+use crate::options::{Limit, Meter};
+
+/// The solver is stopped this often to look at the limits.
+const SLICE: Duration = Duration::from_millis(50);
+const TOLERANCE: f64 = 1e-8;
+const LARGEST_DENOMINATOR: f64 = 1e9;
+
+/// A sum of multiples of the unknowns is at most `bound`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Constraint {
+    /// Each unknown at most once.
+    pub entries: Vec<(usize, BigInt)>,
+    pub bound: BigInt,
+}
+
+/// Unknowns from 0 up to their `ceilings` that meet the constraints at the least cost.
+pub(crate) fn propose<'a>(
+    costs: &[f64],
+    ceilings: impl Fn(usize) -> f64,
+    constraints: impl Iterator<Item = &'a Constraint>,
+    meter: &mut Meter,
+) -> Result<Option<Vec<f64>>, Limit> {
+    let mut problem = Problem::new(OptimizationDirection::Minimize);
+    let unknowns: Vec<_> = costs
+        .iter()
+        .enumerate()
+        .map(|(number, &cost)| problem.add_var(cost, (0.0, ceilings(number))))
+        .collect();
+    let (float, mut size) = (
+        |number: &BigInt| number.to_f64().unwrap_or(f64::NAN),
+        costs.len(),
+    );
+    for Constraint { entries, bound } in constraints {
+        size += 1 + entries.len();
+        problem.add_constraint(
+            entries
+                .iter()
+                .map(|(unknown, entry)| (unknowns[*unknown], float(entry))),
+            ComparisonOp::Le,
+            float(bound),
+        );
+    }
+    meter.spend(size)?;
+    problem.set_time_limit(SLICE);
+    let (mut outcome, mut counted) = (problem.solve(), 0);
+    while let Ok(state) = outcome {
+        let pivots = state.stats().lp_iterations;
+        meter.absorb(
+            pivots.saturating_sub(std::mem::replace(&mut counted, pivots))
+                * (1 + size as u64 / 256),
+        )?;
+        outcome = match state {
+            SolveOutcome::Solution(solution)
+                if solution.termination_reason() != TerminationReason::TimeLimit =>
+            {
+                return Ok(Some(
+                    unknowns
+                        .iter()
+                        .map(|&unknown| solution.var_value(unknown))
+                        .collect(),
+                ));
+            }
+            paused => paused.resume(),
+        };
+    }
+    Ok(None)
+}
+
+/// Simple fractions near natural `values`, as their common denominator and their numerators.
+pub(crate) fn fractions(values: &[f64]) -> (BigInt, Vec<BigInt>) {
+    let integer = |value: f64| BigInt::from_f64(value).unwrap_or_default();
+    let fractions: Vec<[BigInt; 2]> = values
+        .iter()
+        .map(|&value| fraction(value.max(0.0)).map(integer))
+        .collect();
+    let common = fractions
+        .iter()
+        .fold(BigInt::ONE, |common, [_, denominator]| {
+            common.lcm(denominator)
+        });
+    let numerators = fractions
+        .iter()
+        .map(|[numerator, denominator]| numerator * (&common / denominator))
+        .collect();
+    (common, numerators)
+}
+
+/// The first convergent of the continued fraction that is near enough.
+fn fraction(value: f64) -> [f64; 2] {
+    let (mut before, mut last, mut rest) = ([1.0, 0.0], [value.floor(), 1.0], value.fract());
+    while (last[0] / last[1] - value).abs() > TOLERANCE * value.clamp(1.0, 1e4)
+        && rest > 1.0 / LARGEST_DENOMINATOR
+        && last[1] < LARGEST_DENOMINATOR
+    {
+        let whole = rest.recip().floor();
+        (before, last, rest) = (
+            last,
+            [0, 1].map(|n| whole * last[n] + before[n]),
+            rest.recip().fract(),
+        );
+    }
+    last
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rounding_errors_give_way_to_simple_fractions() {
+        let (denominator, numerators) =
+            fractions(&[1.0 / 3.0 + 1e-11, 2.5, -1e-12, 6.999_999_999_9]);
+        assert_eq!(
+            (denominator, numerators),
+            (6.into(), [2, 15, 0, 42].map(BigInt::from).to_vec())
+        );
+    }
+}
