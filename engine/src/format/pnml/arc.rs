@@ -47,9 +47,16 @@ fn states_kind(label: Node<'_>) -> bool {
     label.is_called(&["type", "kind", "arctype"])
 }
 
-/// Whether [`kind`] makes full sense of this label of an arc.
-pub(super) fn is_understood(label: Node<'_>) -> bool {
-    flag(label).is_some() || states_kind(label) && meaning(label.value()).is_some()
+/// Whether `owner` is an arc, and [`kind`] makes full sense of this label of it.
+pub(super) fn is_understood(owner: Node<'_>, label: Node<'_>) -> bool {
+    named(owner).is_some()
+        && (flag(label).is_some() || states_kind(label) && meaning(label.value()).is_some())
+}
+
+/// What the name of an element says, if it is that of an arc.
+fn named(object: Node<'_>) -> Option<Result<Kind, &'static str>> {
+    let name = object.name();
+    meaning(name).filter(|_| name.to_ascii_lowercase().ends_with("arc") && object.is(name))
 }
 
 /// The kind of an object of the net, if it is an arc.
@@ -61,9 +68,7 @@ pub(super) fn kind(object: Node<'_>) -> Result<Option<Kind>, ReadError> {
             "only plain arcs and read arcs are read; ignoring this one would give wrong verdicts",
         )
     };
-    let name = object.name();
-    let ends_in_arc = name.to_ascii_lowercase().ends_with("arc");
-    let Some(named) = meaning(name).filter(|_| ends_in_arc && object.is(name)) else {
+    let Some(named) = named(object) else {
         return Ok(None);
     };
     let mut kind = named.map_err(|what| refuse(object, what))?;

@@ -134,7 +134,7 @@ fn check_shape(
         if inner.is_any(&["text", "value"]) && inner.elements().next().is_none() || is_token(inner)
         {
         } else if inner.is("toolspecific") {
-            ignored.tool_data(inner);
+            ignored.tool_data(label, inner);
         } else if inner.is_element() {
             let what = format!("a high-level inscription ({})", inner.describe());
             return Err(unmodelled(inner, owner, &what));

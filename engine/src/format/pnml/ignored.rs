@@ -21,6 +21,12 @@ const COSMETIC: &[&str] = &[
     "activity", "uuid",
 ];
 
+fn is_cosmetic(item: Node<'_>) -> bool {
+    // A size that is one number may well be a capacity.
+    let is_number = item.value().parse::<u64>().is_ok();
+    item.is_called(COSMETIC) && !(is_number && item.is_called(&["size", "bounds"]))
+}
+
 /// The first few of some things, and whether there were more.
 #[derive(Default)]
 struct Few(Vec<String>);
@@ -53,7 +59,7 @@ pub(super) struct Ignored {
 
 impl Ignored {
     /// Tool-specific data is no part of a net's meaning, but its author may think otherwise.
-    pub fn tool_data(&mut self, data: Node<'_>) {
+    pub fn tool_data(&mut self, owner: Node<'_>, data: Node<'_>) {
         let tool = data.get("tool");
         if COSMETIC_TOOLS.contains(&tool) {
             return;
@@ -70,10 +76,10 @@ impl Ignored {
         for item in data.children() {
             let is_empty = item.text().is_empty() && item.children().next().is_none();
             if item.is_called(&["tool", "version"])
-                || item.is_called(COSMETIC)
+                || is_cosmetic(item)
                 || item.is_called(REMARKS)
                 || is_empty && item.is_called(&["resources", "roles", "simulations"])
-                || super::arc::is_understood(item)
+                || super::arc::is_understood(owner, item)
             {
                 continue;
             }
@@ -88,9 +94,9 @@ impl Ignored {
     }
 
     pub fn attribute(&mut self, owner: Node<'_>, attribute: Node<'_>) {
-        if !(attribute.is_called(COSMETIC)
+        if !(is_cosmetic(attribute)
             || attribute.is_any(REMARKS)
-            || super::arc::is_understood(attribute))
+            || super::arc::is_understood(owner, attribute))
         {
             let [attribute, owner] = [attribute, owner].map(|node| shorten(node.name()));
             (self.unknown).note(|| format!("the attribute `{attribute}` of <{owner}>"));

@@ -64,8 +64,7 @@ impl Net {
                 "the net is larger than the limit of {limit} nodes and arcs"
             )));
         }
-        if object.is("arc") && has_only(object, &["id", "source", "target", "inscription", "name"])
-        {
+        if object.is("arc") && has_only(object, &["inscription", "name"]) {
             self.arc(object, Kind::Plain)
         } else if object.is("place") {
             self.place(object)
@@ -97,7 +96,7 @@ impl Net {
     /// Takes in what is neither node nor arc, if it is known.
     fn remark(&mut self, element: Node<'_>) -> Option<bool> {
         if element.is("toolspecific") {
-            self.ignored.tool_data(element);
+            self.ignored.tool_data(element, element);
         } else if element.is("declaration") {
             self.structures.declarations.push(element.index);
             return Some(true);
@@ -109,7 +108,7 @@ impl Net {
 
     fn place(&mut self, node: Node<'_>) -> Result<bool, ReadError> {
         let (mut sort, mut marking) = (None, None);
-        if !has_only(node, &["id", "name", "initialMarking"]) {
+        if !has_only(node, &["name", "initialMarking"]) {
             vocabulary::check(node, vocabulary::ON_PLACE, &mut self.ignored)?;
             sort = structure(node, "type", &mut self.ignored)?;
             marking = structure(node, "hlinitialMarking", &mut self.ignored)?;
@@ -132,7 +131,7 @@ impl Net {
 
     fn transition(&mut self, node: Node<'_>) -> Result<bool, ReadError> {
         let (mut rank, mut guard) = (Some(""), None);
-        if !has_only(node, &["id", "name"]) {
+        if !has_only(node, &["name"]) {
             vocabulary::check(node, vocabulary::ON_TRANSITION, &mut self.ignored)?;
             guard = structure(node, "condition", &mut self.ignored)?;
             // A timed transition waits for all immediate ones, whatever its priority.
@@ -178,7 +177,7 @@ impl Net {
 
     fn arc(&mut self, node: Node<'_>, kind: Kind) -> Result<bool, ReadError> {
         let (mut inscription, mut term) = (0, None);
-        if !has_only(node, &["id", "source", "target"]) {
+        if !has_only(node, &[]) {
             term = structure(node, "hlinscription", &mut self.ignored)?;
             // Beside a term, a number is TAPAAL's filler.
             let stated = match term {

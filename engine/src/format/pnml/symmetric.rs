@@ -11,7 +11,7 @@ use self::declarations::{Declarations, content};
 use self::evaluation::{Bag, Evaluator};
 use super::ignored::Ignored;
 use super::nodes::Joint;
-use super::vocabulary::unmodelled;
+use super::vocabulary::{unmodelled, unread};
 use super::xml::{Document, Node};
 use crate::algebra::sort::SortId;
 use crate::format::difference::Difference;
@@ -44,7 +44,7 @@ pub(super) fn structure(
     let mut found = None;
     for inner in label.elements() {
         if inner.is("toolspecific") {
-            ignored.tool_data(inner);
+            ignored.tool_data(label, inner);
         } else if inner.is("structure") && found.is_none() {
             found = inner
                 .elements()
@@ -255,31 +255,4 @@ fn unused_name(model: &Model, id: &str, is_rival: impl Fn(&str) -> bool) -> Box<
         name.push('\'');
     }
     name.into()
-}
-
-/// Refuses an element that is beyond symmetric nets, by the name of its theory.
-fn unread(node: Node<'_>) -> ReadError {
-    #[rustfmt::skip]
-    const THEORIES: &[(&str, &[&str])] = &[
-        ("integers", &[
-            "integer", "natural", "positive", "addition", "subtraction", "mult", "div", "mod", "lt",
-            "leq", "gt", "geq", "cardinality", "cardinalityof",
-        ]),
-        ("strings", &[
-            "string", "stringconstant", "stringappend", "stringconcatenation", "stringlength",
-            "substring", "lts", "leqs", "gts", "geqs",
-        ]),
-        ("lists", &[
-            "list", "emptylist", "makelist", "listappend", "listconcatenation", "listlength",
-            "memberatindex", "sublist",
-        ]),
-        ("uninterpreted sorts and operators", &["arbitrarysort", "arbitraryoperator", "unparsed"]),
-        ("multisets as values", &["multisetsort", "contains"]),
-    ];
-    let name = node.describe();
-    let message = match THEORIES.iter().find(|theory| node.is_any(theory.1)) {
-        Some((theory, _)) => format!("{name} is not modelled: it belongs to {theory}"),
-        None => format!("{name} is not known in this position"),
-    };
-    node.error(message).help("of high-level nets, the symmetric ones are read: those with enumerations, ranges and products")
 }

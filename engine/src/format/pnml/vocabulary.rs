@@ -25,18 +25,18 @@ pub(super) const ON_PAGE: &[&str] = &[
 ];
 #[rustfmt::skip]
 pub(super) const ON_PLACE: &[&str] = &[
-    "id", "name", "initialMarking", "hlinitialMarking", "type", "marking", "tokens",
-    "finalMarking", "capacity", "invariant", "tagged", "ref",
+    "name", "initialMarking", "hlinitialMarking", "type", "marking", "tokens",
+    "finalMarking", "capacity", "invariant", "tagged",
 ];
 #[rustfmt::skip]
 pub(super) const ON_TRANSITION: &[&str] = &[
-    "id", "name", "condition", "guard", "orientation", "angle", "rate", "timed", "infiniteServer",
+    "name", "condition", "guard", "orientation", "angle", "rate", "timed", "infiniteServer",
     "priority", "weight", "type", "splitType", "joinType", "readVariable", "writeVariable",
-    "silent", "invisible", "urgent", "player", "placeHolder", "ref",
+    "silent", "invisible", "urgent", "player", "placeHolder",
 ];
 #[rustfmt::skip]
 pub(super) const ON_ARC: &[&str] = &[
-    "id", "source", "target", "inscription", "hlinscription", "weight", "multiplicity", "arcpath",
+    "inscription", "hlinscription", "weight", "multiplicity", "arcpath",
     "tagged", "type", "arctype", "kind",
 ];
 
@@ -48,11 +48,17 @@ pub(super) fn unmodelled(spot: Node<'_>, owner: Node<'_>, what: &str) -> ReadErr
     error.help("only place/transition nets and symmetric nets are read from PNML; ignoring this would give wrong verdicts")
 }
 
+/// Whether it is an attribute that holds an id.
+#[inline(always)]
+fn is_link(label: Node<'_>) -> bool {
+    !label.is_element() && label.is_any(&["id", "source", "target", "ref"])
+}
+
 /// Whether a node or arc has no labels but the `usual` ones, which need no check.
 #[inline(always)]
 pub(super) fn has_only(object: Node<'_>, usual: &[&str]) -> bool {
     for label in object.children() {
-        if !label.is_any(usual) {
+        if !is_link(label) && !label.is_any(usual) {
             return false;
         }
     }
@@ -71,11 +77,11 @@ pub(super) fn check(
                 .descendants()
                 .filter(|inner| inner.is_called(&["capacity", "subprocess", "guard"]));
             hidden.try_for_each(|inner| check_harmless(object, inner))?;
-            ignored.tool_data(label);
+            ignored.tool_data(object, label);
             continue;
         }
         check_harmless(object, label)?;
-        if label.is_any(known) || label.is_any(REMARKS) {
+        if is_link(label) || label.is_any(known) || label.is_any(REMARKS) {
         } else if label.is_element() {
             let what = format!("the element {}", label.describe());
             return Err(unmodelled(label, object, &what));
@@ -123,4 +129,31 @@ fn check_harmless(object: Node<'_>, label: Node<'_>) -> Result<(), ReadError> {
     }
     let what = format!("{what} (<{}> {})", label.name(), clip(label.value()));
     Err(unmodelled(label, object, &what))
+}
+
+/// Refuses an element that is beyond symmetric nets, by the name of its theory.
+pub(super) fn unread(node: Node<'_>) -> ReadError {
+    #[rustfmt::skip]
+    const THEORIES: &[(&str, &[&str])] = &[
+        ("integers", &[
+            "integer", "natural", "positive", "addition", "subtraction", "mult", "div", "mod", "lt",
+            "leq", "gt", "geq", "cardinality", "cardinalityof",
+        ]),
+        ("strings", &[
+            "string", "stringconstant", "stringappend", "stringconcatenation", "stringlength",
+            "substring", "lts", "leqs", "gts", "geqs",
+        ]),
+        ("lists", &[
+            "list", "emptylist", "makelist", "listappend", "listconcatenation", "listlength",
+            "memberatindex", "sublist",
+        ]),
+        ("uninterpreted sorts and operators", &["arbitrarysort", "arbitraryoperator", "unparsed"]),
+        ("multisets as values", &["multisetsort", "contains"]),
+    ];
+    let name = node.describe();
+    let message = match THEORIES.iter().find(|theory| node.is_any(theory.1)) {
+        Some((theory, _)) => format!("{name} is not modelled: it belongs to {theory}"),
+        None => format!("{name} is not known in this position"),
+    };
+    node.error(message).help("of high-level nets, the symmetric ones are read: those with enumerations, ranges and products")
 }

@@ -126,19 +126,13 @@ impl<'d> Declarations<'d> {
         };
         let sort = self.nested(content(node)?, model, depth + 1)?;
         self.sorts[number].1 = Some(sort);
-        // The plain sort goes without a name, and other sorts by the first that they get.
-        if sort != SortId::PLAIN && model.terms.sorts().name(sort).is_none() {
-            let (id, label) = (node.get("id"), node.get("name"));
-            model.terms.sorts_mut().names.insert(id.into(), sort);
-            if !label.is_empty() && label != id {
+        // The plain sort goes without a name, and a sort with several is shown by the first.
+        let (id, label) = (node.get("id"), node.get("name"));
+        if sort != SortId::PLAIN {
+            if model.terms.sorts().name(sort).is_none() && !label.is_empty() && label != id {
                 model.labels.sorts.insert(sort.index(), label);
             }
-        } else if !model.terms.sorts().parts(sort).is_empty() {
-            model
-                .terms
-                .sorts_mut()
-                .names
-                .insert(node.get("id").into(), sort);
+            model.terms.sorts_mut().names.insert(id.into(), sort);
         }
         Ok(sort)
     }
