@@ -1,11 +1,15 @@
 //! `pnml`: any bytes give a net or a clean error, and a net survives writing and reading again.
 
+mod symmetric;
+
+use apn_engine::{Error, Model, Options};
 use apn_generators::testing::Dice;
 
 use super::readers::{check_both, check_model, edited};
 use crate::mix::Mix;
 
-const PNML_WORDS: &str = "<page id='g'>|</page>|<place id='q'/>|<transition id='u'/>|<arc source='u' target='p'/>|<referencePlace id='r' ref='r'/>|<type value='inhibitor'/>|<text>|</text>|<value>Default,1</value>|<capacity>1</capacity>|<place idref='p'/>|<inputArc source='p' target='t' inscription='2'/>|&amp;|&#10;|&x;|<![CDATA[3]]>|<!--|-->|<!DOCTYPE a>|-|18446744073709551616|'|\"|<|>|/";
+const PNML_WORDS: &str = "<page id='g'>|</page>|<place id='q'/>|<transition id='u'/>|<arc source='u' target='p'/>|<referencePlace id='r' ref='r'/>|<type value='inhibitor'/>|<text>|</text>|<value>Default,1</value>|<capacity>1</capacity>|<place idref='p'/>|<inputArc source='p' target='t' inscription='2'/>|&amp;|&#10;|&x;|<![CDATA[3]]>|<!--|-->|<!DOCTYPE a>|<!DOCTYPE a [<!ATTLIST arc type CDATA 'test'>]>| xmlns='urn:x' | xmlns:i='urn:x' i:type='read' |<type value='test'/>|<toolspecific tool='t'><k/></toolspecific>|<graphics><a/></graphics>|\u{a0}|-|18446744073709551616|'|\"|<|>|/";
+const SYMMETRIC_WORDS: &str = "<subterm><dotconstant/></subterm>|<subterm><variable refvariable='x'/></subterm>|<subterm><booleanconstant value='true'/></subterm>|<subterm><useroperator declaration='odd'/></subterm>|<subterm><useroperator declaration='f'/></subterm>|<subterm><all><bool/></all></subterm>|<namedoperator id='f'><def><useroperator declaration='c0'/></def></namedoperator>|<feconstant id='p'/>|<feconstant id='all' name='dot'/>|<variabledecl id='key'><bool/></variabledecl>|<namedsort id='D'><usersort declaration='C'/></namedsort>|<usersort declaration='Pair'/>|<dot/>|<bool/>|<integer/>|<place id='c0'/>|<place id='x'/>|<arc source='p' target='t'/>|<type value='test'/>|9223372036854775807|-|1";
 const PNML: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
 <pnml><net id="n" type="http://www.pnml.org/version-2009/grammar/ptnet"><page id="top">
 <arc id="a" source="p" target="t"><inscription><text>2</text></inscription></arc>
@@ -14,12 +18,72 @@ const PNML: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
 <transition id="t"/><arc id="b" source="t" target="o"/>
 </page></net></pnml>"#;
 
+/// The markings and the steps, if there are few.
+fn counts(model: &Model) -> Option<(u64, u64)> {
+    let found = model.explore(&Options::new().max_work(20_000).max_markings(40));
+    found
+        .limit()
+        .is_none()
+        .then(|| (found.markings(), found.steps()))
+}
+
+/// A net that is read must be written in a way that reads back as it.
+fn check_net(bytes: &[u8]) -> Result<bool, String> {
+    let (true, Ok(model)) = (check_model(bytes)?, Model::read(bytes)) else {
+        return Ok(false);
+    };
+    let written = match model.pnml() {
+        Ok(net) => net.to_string(),
+        Err(Error::Unsupported(_)) => return Ok(true),
+        Err(fault) => return Err(fault.to_string()),
+    };
+    let again = Model::read(written.as_bytes())
+        .map_err(|error| format!("the written net is refused: {error}"))?;
+    let printed = Model::parse(&model.to_string()).map_err(|error| error.to_string())?;
+    for copy in [&again, &printed] {
+        let is_alike = copy.places().len() == model.places().len()
+            && copy.transitions().len() == model.transitions().len()
+            && counts(copy).zip(counts(&model)).is_none_or(|(a, b)| a == b);
+        if !is_alike {
+            return Err(format!(
+                "writing and reading changes\n{model}\ninto\n{copy}"
+            ));
+        }
+    }
+    match again.warnings().next() {
+        Some(warning) => Err(format!("the written net gets a warning: {warning}")),
+        None => Ok(true),
+    }
+}
+
+fn check_symmetric(dice: &mut Dice<'_>, mix: &mut Mix) -> Result<(), String> {
+    let net = symmetric::draw(dice);
+    match (Model::read(net.text.as_bytes()), net.counts) {
+        (Ok(model), Some(_)) if counts(&model) == net.counts => {
+            mix.note("symmetric nets with the right counts")
+        }
+        (Err(error), None) if error.to_string().contains("goes below 0") => {
+            mix.note("negative differences refused")
+        }
+        (found, expected) => {
+            let found = found
+                .map(|model| counts(&model))
+                .map_err(|error| error.to_string());
+            return Err(format!(
+                "expected {expected:?}, not {found:?}\n\n{}",
+                net.text
+            ));
+        }
+    }
+    let edits = edited(&net.text, SYMMETRIC_WORDS, dice);
+    check_both(net.text.as_bytes(), &edits, mix, check_net)
+}
+
 pub fn check(bytes: &[u8], mix: &mut Mix) -> Result<(), String> {
+    let dice = &mut Dice::from_bytes(bytes);
+    if dice.one_in(2) {
+        return check_symmetric(dice, mix);
+    }
     let raw = [b"<pnml><net id='n'>", bytes, b"</net></pnml>"].concat();
-    check_both(
-        &raw,
-        &edited(PNML, PNML_WORDS, &mut Dice::from_bytes(bytes)),
-        mix,
-        check_model,
-    )
+    check_both(&raw, &edited(PNML, PNML_WORDS, dice), mix, check_net)
 }

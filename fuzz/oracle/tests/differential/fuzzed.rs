@@ -101,7 +101,14 @@ fn parse() {
 
 #[test]
 fn pnml() {
-    assert_shares(&run(Target::Pnml, 2000), &[("read as edits", 25.0)]);
+    assert_shares(
+        &run(Target::Pnml, 500),
+        &[
+            ("read as edits", 20.0),
+            ("symmetric nets with the right counts", 30.0),
+            ("negative differences refused", 2.0),
+        ],
+    );
 }
 
 #[test]
