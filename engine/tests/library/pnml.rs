@@ -1,5 +1,10 @@
 //! The PNML reader, on a net of our own in the shapes that editors write.
 
+mod faults;
+mod symmetric;
+mod writer;
+mod xml;
+
 use apn_engine::{Group, Model};
 
 use crate::reasons;
@@ -159,4 +164,47 @@ fn a_place_is_named_by_its_id_or_its_label() {
     );
     let error = with(&["Tur = 1"]).unwrap_err().to_string();
     assert!(error.contains("Tür"), "{error}");
+}
+
+#[test]
+fn a_read_arc_takes_and_puts_in_each_spelling() {
+    let plain = "<arc id='b' source='t' target='q.1'></arc>";
+    let both = NET.replace(plain, &format!("{plain}<arc source='q.1' target='t'/>"));
+    for arc in [
+        "<arc source='q.1' target='t'><type value='test'/></arc>",
+        "<arc source='q.1' target='t'><arctype><text>read</text></arctype></arc>",
+        "<arc source='t' target='q.1' xsi:type='ptnet:ReadArc'/>",
+        "<inputArc source='q.1' target='t' isRead='true'/>",
+        "<readArc source='q.1' target='t'/>",
+    ] {
+        let model = read(&NET.replace(plain, arc)).unwrap();
+        assert_eq!(model.to_string(), read(&both).unwrap().to_string(), "{arc}");
+        assert_eq!(model.warnings().count(), 0, "{arc}");
+    }
+    let beside = read(&NET.replace(plain, "<readArc source='p' target='t'/>"));
+    assert!(beside.unwrap_err().contains("tools disagree"));
+}
+
+#[test]
+fn what_is_not_known_to_be_cosmetic_gets_one_short_warning() {
+    let warnings = |attributes: &str, content: &str| {
+        let place = format!("<place id='q.1' {attributes}>{content}</place>");
+        let model = read(&NET.replace("<place id='q.1'/>", &place)).unwrap();
+        Vec::from_iter(model.warnings().map(str::to_owned))
+    };
+    let data =
+        |tool: &str, content: &str| format!("<toolspecific tool='{tool}'>{content}</toolspecific>");
+    let cosmetic = data("nupn", "<structure units='1'/>") + &data("T", "<color>red</color>");
+    assert_eq!(warnings("positionX='3'", &cosmetic), [""; 0]);
+    let many: String = (0..99).map(|n| format!("<delay{n}/>")).collect();
+    for (found, cause) in [
+        (warnings("", &data("T", &many)), "<delay0> of T"),
+        (warnings("", &data("T", "<reset/>")), "<reset> of T"),
+        (warnings("bound='3' fifo='1'", ""), "`bound` of <place>"),
+    ] {
+        assert!(
+            matches!(&found[..], [only] if only.contains(cause) && only.len() < 160),
+            "{found:?}"
+        );
+    }
 }

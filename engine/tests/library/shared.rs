@@ -1,10 +1,13 @@
 //! Other people's files, from a folder `shared` beside the checkout.
 
 use std::fs;
+use std::process::Command;
 
 use apn_engine::{Model, Options};
 
 use crate::corpus::{all_methods_say, each_claim};
+
+const DATA: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../shared/data");
 
 #[test]
 #[ignore = "needs outside data"]
@@ -15,8 +18,7 @@ fn outside_cases_get_their_verdicts() {
 #[test]
 #[ignore = "needs outside data"]
 fn pnml_files_give_their_published_counts_or_are_refused() {
-    let data = concat!(env!("CARGO_MANIFEST_DIR"), "/../../shared/data");
-    let sources = fs::read_to_string(format!("{data}/SOURCES.tsv")).unwrap();
+    let sources = fs::read_to_string(format!("{DATA}/SOURCES.tsv")).unwrap();
     let rows: Vec<Vec<&str>> = sources
         .lines()
         .filter(|row| row.starts_with("pnml/"))
@@ -25,7 +27,7 @@ fn pnml_files_give_their_published_counts_or_are_refused() {
     assert!(rows.len() >= 28);
     for row in rows {
         let (file, expected) = (row[0], row[1]);
-        match Model::read(&fs::read(format!("{data}/{file}")).unwrap()) {
+        match Model::read(&fs::read(format!("{DATA}/{file}")).unwrap()) {
             Err(error) => {
                 let causes = [
                     "colour",
@@ -55,6 +57,77 @@ fn pnml_files_give_their_published_counts_or_are_refused() {
                 }
                 assert_eq!(found, expected, "{file}");
             }
+        }
+    }
+}
+
+/// The rows of a table, without its header.
+fn rows(table: &str) -> Vec<Vec<String>> {
+    let text = fs::read_to_string(format!("{DATA}/{table}")).unwrap();
+    let cells = |row: &str| row.split('\t').map(str::to_owned).collect();
+    text.lines().skip(1).map(cells).collect()
+}
+
+fn contest_net(file: &str) -> Model {
+    let path = format!("{DATA}/contest/{file}");
+    let unpacked = Command::new("xz").args(["-dc", &path]).output().unwrap();
+    assert!(unpacked.status.success(), "{path}");
+    Model::read(&unpacked.stdout).unwrap_or_else(|error| panic!("{file}: {error}"))
+}
+
+fn counts(model: &Model) -> String {
+    let reached = model.explore(&Options::new());
+    assert_eq!(reached.limit(), None);
+    format!("markings={} steps={}", reached.markings(), reached.steps())
+}
+
+#[test]
+#[ignore = "needs outside data"]
+fn small_contest_nets_give_their_published_counts() {
+    let mut small = rows("contest/answers.tsv");
+    small.retain(|row| row[3].parse().is_ok_and(|markings: u64| markings < 100_000));
+    assert!(small.len() >= 21);
+    for row in small {
+        let model = contest_net(&format!("{}.pnml.xz", row[0]));
+        let expected = format!("markings={} steps={}", row[3], row[4]);
+        assert_eq!(counts(&model), expected, "{}", row[0]);
+    }
+}
+
+#[test]
+#[ignore = "needs outside data"]
+fn coloured_contest_nets_survive_both_formats() {
+    let files = fs::read_dir(format!("{DATA}/contest")).unwrap();
+    let names = files.map(|file| file.unwrap().file_name().into_string().unwrap());
+    let coloured = Vec::from_iter(names.filter(|name| name.contains("-COL-")));
+    assert!(coloured.len() >= 50);
+    for name in coloured {
+        let model = contest_net(&name);
+        let (apn, pnml) = (model.to_string(), model.pnml().unwrap().to_string());
+        let read = |text: &str| {
+            Model::read(text.as_bytes()).unwrap_or_else(|error| panic!("{name}: {error}"))
+        };
+        assert!(read(&apn).to_string() == apn, "{name}");
+        assert!(read(&pnml).pnml().unwrap().to_string() == pnml, "{name}");
+    }
+}
+
+#[test]
+#[ignore = "needs outside data"]
+fn coloured_nets_of_other_tools_give_their_counts_or_are_refused() {
+    let rows = rows("coloured/SOURCES.tsv");
+    assert!(rows.len() >= 5);
+    for row in rows {
+        let (file, expected) = (&row[0], &*row[1]);
+        match Model::read(&fs::read(format!("{DATA}/coloured/{file}")).unwrap()) {
+            Ok(model) if expected.ends_with("unless it is modelled") => {
+                assert!(model.transitions().any(|t| t.guard().is_some()), "{file}");
+            }
+            Ok(model) => assert_eq!(counts(&model), expected, "{file}"),
+            Err(error) => assert!(
+                expected.starts_with("refused: a dot") && error.to_string().contains("do not fit"),
+                "{file}: {error}"
+            ),
         }
     }
 }
