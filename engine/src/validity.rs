@@ -1,8 +1,11 @@
 //! Whether an equation holds in all reachable markings: when to prove, and when to search.
 
+mod bounds;
+
 use std::fmt;
 use std::time::Instant;
 
+pub use self::bounds::Bounds;
 use crate::algebra::sizes::{Finding, at_every_size, least_sizes};
 use crate::algebra::workspace::Workspace;
 use crate::error::Error;

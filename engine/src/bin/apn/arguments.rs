@@ -39,6 +39,8 @@ pub enum Command {
     Validity(Validity),
     /// Find equations that no step changes
     Invariants(crate::invariants::Invariants),
+    /// Bound the number of tokens in each place
+    Bounds(crate::bounds::Bounds),
     /// Count the reachable markings and steps
     #[command(after_help = "Example:\n  apn explore model.pnml --json")]
     Explore(Explore),

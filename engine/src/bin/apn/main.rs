@@ -1,6 +1,7 @@
 //! The `apn` command.
 
 mod arguments;
+mod bounds;
 mod input;
 mod invariants;
 mod json;
@@ -44,6 +45,7 @@ fn run(command: Command, out: &mut dyn Write) -> Result<Status, Failure> {
         Command::Check(arguments) => Ok(verdicts::check(&arguments, out)),
         Command::Validity(arguments) => Ok(verdicts::validity(&arguments, out)),
         Command::Invariants(arguments) => invariants::run(&arguments, out),
+        Command::Bounds(arguments) => bounds::run(&arguments, out),
         Command::Explore(arguments) => explore(&arguments, out),
         Command::Zeros(arguments) => zeros(&arguments, out),
         Command::Convert(arguments) => convert(&arguments, out),
