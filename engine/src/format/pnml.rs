@@ -16,7 +16,7 @@ use super::{ReadError, clip};
 use crate::model::Model;
 
 pub(super) fn read(text: &str, wanted: Option<&str>) -> Result<Model, ReadError> {
-    let (mut document, mut net) = (Document::new(text), Net::default());
+    let (mut document, mut net) = (Document::new(text), Net::new(text.len()));
     let (mut nets, mut chosen, mut shared) = (Vec::new(), Vec::new(), None);
     // A fault of the file as a whole tells more than one in the net, which therefore waits.
     let mut fault = None;

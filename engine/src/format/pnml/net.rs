@@ -26,6 +26,7 @@ enum Inscription {
 pub(super) struct Net {
     pub ignored: Ignored,
     model: Model,
+    places: Vec<Box<str>>,
     counts: Counts,
     nodes: Nodes,
     arcs: Vec<Arc>,
@@ -38,27 +39,28 @@ pub(super) struct Net {
     rank: Option<Option<String>>,
 }
 
-impl Default for Net {
-    fn default() -> Self {
+impl Net {
+    /// For a file of this many bytes. Room that stays unused costs nothing, and growing copies.
+    pub fn new(bytes: usize) -> Self {
+        let mut model = Model::empty();
+        model.transitions.reserve(bytes / 256);
         Self {
             ignored: Ignored::default(),
-            model: Model::empty(),
+            model,
+            places: Vec::new(),
             counts: Counts::default(),
             nodes: Nodes::default(),
-            arcs: Vec::new(),
+            arcs: Vec::with_capacity(bytes / 64),
             inscriptions: vec![Inscription::Count(BigInt::ONE)],
             markings: Vec::new(),
             structures: Structures::default(),
             rank: None,
         }
     }
-}
 
-impl Net {
     /// Takes in a child of the net or of a page. Says whether the document must keep it.
     pub fn add(&mut self, net: Node<'_>, object: Node<'_>) -> Result<bool, ReadError> {
-        if self.arcs.len() + self.model.places.len() + self.model.transitions.len() > bounds::ITEMS
-        {
+        if self.arcs.len() + self.places.len() + self.model.transitions.len() > bounds::ITEMS {
             let limit = bounds::ITEMS;
             return Err(object.error(format!(
                 "the net is larger than the limit of {limit} nodes and arcs"
@@ -113,9 +115,9 @@ impl Net {
             sort = structure(node, "type", &mut self.ignored)?;
             marking = structure(node, "hlinitialMarking", &mut self.ignored)?;
         }
-        let (id, place) = (node.required("id")?.text(), self.model.places.len());
+        let (id, place) = (node.required("id")?.text(), self.places.len());
         self.nodes.insert(node, id, Target::Place(narrow(place)))?;
-        self.model.places.insert(id.into());
+        self.places.push(id.into());
         Self::label(&mut self.model.labels.places, place, node, id);
         self.structures.types.extend(sort.map(|sort| (place, sort)));
         // Beside a term, a number is TAPAAL's count of its tokens.

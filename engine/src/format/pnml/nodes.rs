@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::arc::Kind;
 use super::xml::{Document, Node, Span};
-use crate::algebra::term::narrow;
+use crate::algebra::term::{narrow, widen};
 use crate::format::{ReadError, clip};
 use crate::model::TransitionData;
 use crate::model::marking::Monomial;
@@ -50,7 +50,7 @@ pub(super) struct Joint {
 }
 
 impl Joint {
-    #[inline]
+    #[inline(always)]
     pub fn add(self, transition: &mut TransitionData, tokens: Monomial) {
         if self.takes && self.puts {
             transition.takes.push(tokens.clone());
@@ -63,15 +63,45 @@ impl Joint {
     }
 }
 
+/// An id's length and its last eight bytes, in which numbered ids differ. A short id is all in it.
+#[derive(Clone, Copy, PartialEq)]
+struct Tail(u32, [u8; 8]);
+
+impl Tail {
+    #[inline(always)]
+    fn of(id: &[u8]) -> Self {
+        let short = || id.iter().fold(0, |word, &byte| word << 8 | u64::from(byte));
+        let bytes = id
+            .last_chunk()
+            .copied()
+            .unwrap_or_else(|| short().to_le_bytes());
+        Self(narrow(id.len()), bytes)
+    }
+}
+
 struct Slot {
+    tail: Tail,
+    hash: u32,
+    /// Where the id starts among those that are not short.
     start: u32,
-    end: u32,
     target: Target,
+}
+
+impl Slot {
+    #[inline(always)]
+    fn is(&self, id: &[u8], tail: Tail, ids: &[u8]) -> bool {
+        self.tail == tail && (id.len() <= 8 || ids[self.start as usize..].starts_with(id))
+    }
+}
+
+#[inline(always)]
+fn hash(id: &[u8]) -> u32 {
+    FxBuildHasher.hash_one(id) as u32
 }
 
 #[derive(Default)]
 pub(super) struct Nodes {
-    /// The ids, close together so that a look-up stays in the cache.
+    /// The longer ids, close together so that a look-up stays in the cache.
     ids: Vec<u8>,
     table: HashTable<Slot>,
     /// The elements of the references, which the document keeps, with what they lead to.
@@ -80,20 +110,27 @@ pub(super) struct Nodes {
 
 impl Nodes {
     pub fn insert(&mut self, node: Node<'_>, id: &str, target: Target) -> Result<(), ReadError> {
-        let key = |slot: &Slot| &self.ids[slot.start as usize..slot.end as usize];
-        let Entry::Vacant(vacant) = self.table.entry(
-            FxBuildHasher.hash_one(id.as_bytes()),
-            |slot| key(slot) == id.as_bytes(),
-            |slot| FxBuildHasher.hash_one(key(slot)),
-        ) else {
+        let bytes = id.as_bytes();
+        let (tail, hash) = (Tail::of(bytes), hash(bytes));
+        let is_it = |slot: &Slot| slot.is(bytes, tail, &self.ids);
+        let Entry::Vacant(vacant) = self
+            .table
+            .entry(widen(hash), is_it, |slot| widen(slot.hash))
+        else {
             return Err(node
                 .error(format!("the id {} is used twice", clip(id)))
                 .help("give each node an id of its own"));
         };
         let start = narrow(self.ids.len());
-        self.ids.extend(id.as_bytes());
-        let end = narrow(self.ids.len());
-        vacant.insert(Slot { start, end, target });
+        if bytes.len() > 8 {
+            self.ids.extend(bytes);
+        }
+        vacant.insert(Slot {
+            tail,
+            hash,
+            start,
+            target,
+        });
         Ok(())
     }
 
@@ -105,9 +142,8 @@ impl Nodes {
 
     #[inline(always)]
     fn get(&self, id: &str) -> Option<Target> {
-        let slot = (self.table).find(FxBuildHasher.hash_one(id.as_bytes()), |slot| {
-            self.ids[slot.start as usize..slot.end as usize] == *id.as_bytes()
-        });
+        let (id, tail) = (id.as_bytes(), Tail::of(id.as_bytes()));
+        let slot = (self.table).find(widen(hash(id)), |slot| slot.is(id, tail, &self.ids));
         slot.map(|slot| slot.target)
     }
 

@@ -184,7 +184,7 @@ impl<'d> Evaluator<'d, '_> {
         Ok(())
     }
 
-    /// Gives a transition the variables in its labels, in the order of their declarations.
+    /// Gives a transition the variables in its labels, in the order of their ids.
     fn enter(&mut self, transition: usize, labels: impl Iterator<Item = Node<'d>>) {
         let declared = &self.declarations.variables;
         let nodes = labels.flat_map(|label| label.descendants().chain([label]));

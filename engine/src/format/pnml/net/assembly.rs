@@ -12,6 +12,8 @@ use crate::model::{Labels, Model};
 
 impl Net {
     pub fn finish(mut self, document: &Document<'_>, net: Node<'_>) -> Result<Model, ReadError> {
+        self.model.places = std::mem::take(&mut self.places).into_iter().collect();
+        self.model.transitions.shrink_to_fit();
         let mut joints: Vec<Joint> = Vec::with_capacity(self.arcs.len());
         let mut sizes = vec![(0, 0); self.model.transitions.len()];
         for arc in &self.arcs {

@@ -107,6 +107,8 @@ impl<'d> Declarations<'d> {
             let sort = this.sort(content(item)?, model)?;
             declare(&mut this.variables, item, (item, sort))?;
         }
+        // So a mode is in the same order, however a tool lists the declarations.
+        this.variables.sort_keys();
         Ok(this)
     }
 
