@@ -83,6 +83,8 @@ fn explore(arguments: &Explore, out: &mut dyn Write) -> Result<Status, Failure> 
             ))
         )?;
     }
+    // The process ends now, and freeing a large net takes a tenth of the time of reading it.
+    std::mem::forget(model);
     Ok(Status::after(found.limit()))
 }
 

@@ -128,6 +128,10 @@ impl Batch<'_> {
             if self.json {
                 writeln!(out, "{}", json!({"format": json::FORMAT, "file": file.to_string_lossy(), "results": results}))?;
             }
+            // Freeing a large net takes a tenth of the time of reading it.
+            if self.files.len() == 1 {
+                std::mem::forget(model);
+            }
             out.flush()
         });
         // After a closed pipe, the exit code must not claim what was never decided.
