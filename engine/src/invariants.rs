@@ -1,10 +1,17 @@
 //! Finds the place invariants of a net.
 
 pub(crate) mod change;
+mod equations;
+mod implication;
 pub(crate) mod leaves;
 mod plain;
+mod selection;
+mod slice;
+mod symbolic;
+mod system;
 pub(crate) mod template;
 mod vocabulary;
+mod weighing;
 
 use std::fmt;
 
@@ -22,8 +29,7 @@ use crate::options::{Limit, Options};
 /// The invariants that a search found. Each holds in all reachable markings.
 #[derive(Clone, Debug)]
 pub struct Invariants {
-    writer: plain::Writer,
-    flows: Vec<Vector>,
+    body: Body,
     /// How many come before those that no flow implies.
     integral: usize,
     /// The number in the name of each.
@@ -32,6 +38,12 @@ pub struct Invariants {
     searched: String,
     limit: Option<Limit>,
     work: u64,
+}
+
+#[derive(Clone, Debug)]
+enum Body {
+    Flows(plain::Writer, Vec<Vector>),
+    Texts(Vec<String>),
 }
 
 /// One of [`Invariants`]. `Display` writes `left = right`, as [`Model::with_equations`] reads it.
@@ -85,8 +97,11 @@ impl Invariant<'_> {
 
 impl fmt::Display for Invariant<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let list = self.list;
-        (list.writer).write(f, &list.flows[self.position], &list.group.moduli()[0])
+        let modulus = &self.list.group.moduli()[0];
+        match &self.list.body {
+            Body::Flows(writer, flows) => writer.write(f, &flows[self.position], modulus),
+            Body::Texts(texts) => f.write_str(&texts[self.position]),
+        }
     }
 }
 
@@ -98,7 +113,8 @@ impl fmt::Debug for Invariant<'_> {
 
 impl Model {
     /// Generators of the place invariants over `group`, which is Z or Z/n. For a
-    /// place/transition net and Z, they are a basis of the flows.
+    /// place/transition net and Z, they are a basis of the flows. Where tokens carry data, they
+    /// are those that [templates](Invariants::searched) give, at every size of a sort `any`.
     ///
     /// ```
     /// use apn_engine::{Group, Model, Options};
@@ -115,6 +131,9 @@ impl Model {
                 "invariants are found over Z or Z/n; for {group}, ask for each factor"
             ))
         })?;
+        if !self.counts_tokens() {
+            return self.symbolic_invariants(group, options);
+        }
         let searched = format!("all weighted sums of the places, over {group}");
         self.flows(
             group,
@@ -131,15 +150,47 @@ impl Model {
     /// The non-negative flows of minimal support of a place/transition net. After a limit, those
     /// listed are still of minimal support.
     pub fn semiflows(&self, options: &Options) -> Result<Invariants, Error> {
+        if !self.counts_tokens() {
+            return Err(Error::Unsupported(
+                "semiflows are found for place/transition nets; `apn convert --unfold` makes one"
+                    .into(),
+            ));
+        }
         let (places, group) = (self.places.len(), Group::default());
         let searched = "all non-negative weighted sums of the places, over Z".to_owned();
         self.flows(&group, searched, options, |incidence, calculator| {
             let (basis, limit) = match kernel(incidence, places, &BigInt::ZERO, calculator) {
-                Ok(flows) => extreme_rays(&flows.basis, places, options, calculator),
+                Ok(flows) => extreme_rays(incidence, &flows.basis, places, options, calculator),
                 Err(limit) => (Vec::new(), Some(limit)),
             };
             let torsion = Vec::new();
             (Kernel { basis, torsion }, limit)
+        })
+    }
+
+    /// Whether it is a place/transition net.
+    fn counts_tokens(&self) -> bool {
+        (0..self.places.len()).all(|place| self.is_plain(self.place_sort(place)))
+            && self.transitions.iter().all(|each| each.guard.is_none())
+    }
+
+    fn symbolic_invariants(&self, group: &Group, options: &Options) -> Result<Invariants, Error> {
+        let found = equations::find(self, group, options)?;
+        let mut searched = format!(
+            "place invariants over {group} that sum up counts and components of tokens, with the \
+             shifts, constructors and constants of the net, if a right-hand side can be written"
+        );
+        if found.is_cut {
+            searched += "; there were too many templates to try them all";
+        }
+        Ok(Invariants {
+            integral: found.texts.iter().filter(|entry| !entry.1).count(),
+            numbers: self.unused_numbers(found.texts.len()),
+            body: Body::Texts(found.texts.into_iter().map(|entry| entry.0).collect()),
+            group: group.clone(),
+            searched,
+            limit: found.limit,
+            work: found.work,
         })
     }
 
@@ -150,11 +201,6 @@ impl Model {
         options: &Options,
         search: impl FnOnce(&[Vector], &mut Calculator) -> (Kernel, Option<Limit>),
     ) -> Result<Invariants, Error> {
-        if !self.has_one_token() {
-            return Err(Error::Unsupported(
-                "this needs a place/transition net".into(),
-            ));
-        }
         let modulus = &group.moduli()[0];
         let mut calculator = Calculator::start(options);
         let incidence = plain::incidence(self);
@@ -165,9 +211,8 @@ impl Model {
         flows.extend(torsion);
         plain::check(&incidence, self.places.len(), &flows, modulus, options)?;
         Ok(Invariants {
-            writer: plain::Writer::new(self),
             numbers: self.unused_numbers(flows.len()),
-            flows,
+            body: Body::Flows(plain::Writer::new(self), flows),
             integral,
             group: group.clone(),
             searched,

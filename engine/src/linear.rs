@@ -9,4 +9,5 @@ pub(crate) mod program;
 pub(crate) mod rays;
 pub(crate) mod semigroup;
 mod shorten;
+pub(crate) mod span;
 pub(crate) mod sparse;

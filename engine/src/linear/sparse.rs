@@ -3,7 +3,8 @@
 use num_bigint::BigInt;
 
 use crate::algebra::number::Number;
-use crate::options::{Limit, Meter, Options};
+use crate::algebra::workspace::Workspace;
+use crate::options::{Limit, Meter, Options, Tuning};
 
 /// Sorted by index, each index once, no entry zero.
 pub(crate) type Vector<N = BigInt> = Vec<(u32, N)>;
@@ -13,6 +14,16 @@ pub(crate) type Vector<N = BigInt> = Vec<(u32, N)>;
 pub(crate) enum Stop {
     Overflow,
     Limit(Limit),
+}
+
+impl Stop {
+    /// What stopped a computation in big integers.
+    pub fn limit(self) -> Limit {
+        match self {
+            Self::Limit(limit) => limit,
+            Self::Overflow => unreachable!("big integers do not overflow"),
+        }
+    }
 }
 
 impl From<Limit> for Stop {
@@ -89,10 +100,20 @@ pub(crate) struct Calculator {
 
 impl Calculator {
     pub fn start(options: &Options) -> Self {
-        Self {
-            meter: Meter::start(options),
-            bits: options.tuning.machine_bits.min(62) as u32,
-        }
+        Self::new(Meter::start(options), &options.tuning)
+    }
+
+    fn new(meter: Meter, tuning: &Tuning) -> Self {
+        let bits = tuning.machine_bits.min(62) as u32;
+        Self { meter, bits }
+    }
+
+    /// Lends one out that counts on the meter of `space`.
+    pub fn within<T>(space: &mut Workspace, run: impl FnOnce(&mut Self) -> T) -> T {
+        let mut calculator = Self::new(space.meter, &space.tuning);
+        let outcome = run(&mut calculator);
+        space.meter = calculator.meter;
+        outcome
     }
 
     /// Runs `narrow`, and starts again with `wide` if that overflows.
@@ -105,10 +126,7 @@ impl Calculator {
             Err(Stop::Overflow) => wide(self),
             outcome => outcome,
         };
-        outcome.map_err(|stop| match stop {
-            Stop::Limit(limit) => limit,
-            Stop::Overflow => unreachable!("big integers do not overflow"),
-        })
+        outcome.map_err(Stop::limit)
     }
 
     #[inline]

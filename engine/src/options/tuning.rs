@@ -39,6 +39,11 @@ pub struct Tuning {
     pub first_try: u64,
     /// A sort of up to this many elements is listed. Of a larger one, representatives are tried.
     pub listed: u32,
+    /// The search for invariants goes through small sorts value by value, while that makes about
+    /// this many summands.
+    pub listed_shares: usize,
+    /// The search for semiflows starts from the orthant for this much work, and then from the flows.
+    pub orthant_work: u64,
     /// The bytes that a search may store before it gives up.
     pub memory: usize,
     /// Completion runs if the bit-set search would need a stack of more bytes.
@@ -67,6 +72,8 @@ impl Default for Tuning {
             glance: 100_000,
             first_try: 200_000,
             listed: 32,
+            listed_shares: 120_000,
+            orthant_work: 40_000_000,
             memory: 1 << 30,
             stack_memory: 32 << 20,
             spare_memory: 8 << 20,

@@ -5,6 +5,8 @@ use std::process::Command;
 
 use apn_engine::{Group, Invariants, Model, Options};
 
+use crate::symbolic::dimensions;
+
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../shared/data/contest");
 
 /// The nets with `kind` in their name that have a number in `column`, each with that number.
@@ -48,4 +50,18 @@ fn plain_nets_have_the_semiflows_that_4ti2_finds() {
         let found = read(&name).semiflows(&Options::new());
         assert_eq!(count(&found.unwrap()), expected, "{name}");
     }
+}
+
+#[test]
+#[ignore = "needs outside data"]
+fn invariants_of_coloured_nets_span_the_flows_of_their_unfoldings() {
+    let answers = answers("-COL-", "flows");
+    assert!(answers.len() >= 19);
+    for (name, expected) in answers {
+        assert_eq!(dimensions(&read(&name)), (expected, expected), "{name}");
+    }
+    let (spanned, flows) = dimensions(&read("NeoElection-COL-3"));
+    assert_eq!(spanned, flows);
+    let found = read("Philosophers-COL-100000").invariants(&Group::default(), &Options::new());
+    assert_eq!(count(&found.unwrap()), 2);
 }

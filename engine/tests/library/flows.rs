@@ -37,6 +37,7 @@ fn random(rng: &mut fastrand::Rng, transitions: usize, places: usize) -> Matrix 
 fn options(rng: &mut fastrand::Rng) -> Options {
     Options::new().tuning(Tuning {
         machine_bits: [0, 3, 60][rng.usize(..3)],
+        orthant_work: [0, 1 << 20][rng.usize(..2)],
         index_leaf: rng.usize(..3),
         ..Tuning::default()
     })
@@ -204,10 +205,16 @@ fn rings(copies: usize, stages: usize, width: usize) -> Model {
 
 #[test]
 fn an_explosion_of_semiflows_is_counted_or_stopped() {
-    let count = |net: Model| net.semiflows(&Options::new()).unwrap().iter().len();
-    assert_eq!(count(rings(1, 6, 3)), 729);
-    // More bounds than a sketch of a support has bits.
-    assert_eq!(count(rings(40, 4, 3)), 40 * 81);
+    for orthant_work in [0, u64::MAX] {
+        let options = Options::new().tuning(Tuning {
+            orthant_work,
+            ..Tuning::default()
+        });
+        let count = |net: Model| net.semiflows(&options).unwrap().iter().len();
+        assert_eq!(count(rings(1, 6, 3)), 729);
+        // More bounds than a sketch of a support has bits.
+        assert_eq!(count(rings(40, 4, 3)), 40 * 81);
+    }
     let small = Options::new().tuning(Tuning {
         memory: 1 << 18,
         ..Tuning::default()

@@ -8,6 +8,7 @@ mod layers;
 mod pnml;
 mod reading;
 mod shared;
+mod symbolic;
 mod zeros;
 
 use apn_engine::{Equation, Method, Model, Options, Stability};

@@ -1,0 +1,152 @@
+//! Completes symbolic invariants to equations, and has the engine confirm their text.
+
+use num_bigint::BigInt;
+use num_traits::Signed;
+
+use super::leaves::{fold, folded};
+use super::selection::{Found, Round, Selection};
+use super::symbolic::Search;
+use super::template::Templates;
+use crate::algebra::group::Group;
+use crate::algebra::polynomial::Polynomial;
+use crate::algebra::sizes::{Finding, at_every_size, least_sizes};
+use crate::algebra::sum::Adder;
+use crate::algebra::term::TermId;
+use crate::algebra::workspace::Workspace;
+use crate::error::Error;
+use crate::format::Notation;
+use crate::model::marking::{Monomial, instantiate};
+use crate::model::{Equation, EquationData, Model, Relation};
+use crate::options::{Limit, Options};
+use crate::stability::{Method, Reason, Stability};
+
+#[derive(Default)]
+pub(super) struct Equations {
+    /// Each with whether it is torsion. Those come last.
+    pub texts: Vec<(String, bool)>,
+    pub is_cut: bool,
+    pub limit: Option<Limit>,
+    pub work: u64,
+}
+
+pub(super) fn find(model: &Model, group: &Group, options: &Options) -> Result<Equations, Error> {
+    let mut space = Workspace::new(&model.terms, options);
+    let initial = instantiate(&mut space.terms, &model.initial, &[]);
+    let initial = folded(model, &mut space.terms, initial);
+    let (mut result, mut found) = (Equations::default(), Vec::new());
+    let outcome = Templates::new(model, &mut space).and_then(|templates| {
+        let mut search = Search {
+            initial: &initial,
+            selection: Selection::new(model, &group.moduli()[0], templates),
+        };
+        let outcome = search.run(&mut space);
+        (found, result.is_cut) = (search.selection.found, search.selection.templates.is_cut());
+        outcome
+    });
+    (result.limit, result.work) = (outcome.err(), space.meter.work());
+    let mut space = space.unlimited();
+    for found in found {
+        let is_torsion = found.round == Round::Torsion;
+        match complete(&mut space, group, found, &initial) {
+            Ok(data) => {
+                let text = Notation::plain().equation(model, &space.terms, &data);
+                result.texts.push((text, is_torsion));
+            }
+            Err(limit) => result.limit = result.limit.or(Some(limit)),
+        }
+    }
+    confirm(model.clone(), group, options, &mut result)?;
+    Ok(result)
+}
+
+/// Takes the right-hand side from the initial marking.
+fn complete(
+    space: &mut Workspace,
+    group: &Group,
+    found: Found,
+    initial: &[Monomial],
+) -> Result<EquationData, Limit> {
+    let integers = Group::default();
+    let mut adder = Adder::new(&integers);
+    let mut weights = found.weights;
+    let sign = weights[0].coefficient.0[0].signum();
+    for weight in &mut weights {
+        weight.coefficient.0[0] *= &sign;
+        let start = initial.partition_point(|token| token.place < weight.place);
+        for token in initial[start..]
+            .iter()
+            .take_while(|token| token.place == weight.place)
+        {
+            weight.add_to(space, &mut adder, token.term, &token.count)?;
+        }
+        weight.coefficient = group.multiple(&BigInt::ONE, &weight.coefficient);
+    }
+    let (terms, mut right) = (&mut space.terms, Vec::<(TermId, BigInt)>::new());
+    // What cannot be written is 0, since the system asked for that. The check makes sure.
+    for summand in adder.finish().summands() {
+        let coefficient = &group.multiple(&BigInt::ONE, &summand.coefficient).0[0];
+        let values = match terms.number_alls(summand.value) {
+            _ if *coefficient == BigInt::ZERO => Vec::new(),
+            value if value == summand.value => vec![value],
+            _ => terms.instances(summand.value),
+        };
+        right.extend(values.into_iter().map(|value| (value, coefficient.clone())));
+    }
+    let right = fold(terms, found.sort, right);
+    let one = [BigInt::ONE];
+    let right = Polynomial::sum(
+        group,
+        right
+            .into_iter()
+            .map(|(term, times)| (term, times, &one[..])),
+    );
+    let (group, relation) = (group.clone(), Relation::Equal);
+    Ok(EquationData::new(
+        terms, "", group, relation, found.sort, weights, right,
+    ))
+}
+
+/// Reads the texts back and decides them. One that a limit leaves open is dropped.
+fn confirm(
+    model: Model,
+    group: &Group,
+    options: &Options,
+    result: &mut Equations,
+) -> Result<(), Error> {
+    let texts = std::mem::take(&mut result.texts);
+    let borrowed: Vec<&str> = texts.iter().map(|entry| &*entry.0).collect();
+    let model = (model.with_equations(&borrowed, group))
+        .map_err(|error| Error::Internal(format!("an invariant does not read back: {error}")))?;
+    for (equation, text) in model.equations().zip(texts) {
+        let decision = equation.stability(Method::Auto, options)?;
+        result.work += decision.work();
+        match (decision.stability(), holds_initially(equation, options)) {
+            (Stability::Stable(Reason::PlaceInvariant | Reason::Search), Ok(true)) => {
+                result.texts.push(text)
+            }
+            (&Stability::Undecided(limit), _) | (_, Err(limit)) => {
+                result.limit = result.limit.or(Some(limit))
+            }
+            _ => return Err(Error::Internal(format!("`{}` is no invariant", text.0))),
+        }
+    }
+    Ok(())
+}
+
+fn holds_initially(equation: Equation<'_>, options: &Options) -> Result<bool, Limit> {
+    let (model, data) = (equation.model, equation.data);
+    let mut space = Workspace::new(&model.terms, options);
+    let least = least_sizes(&space.terms, model.net_terms().chain(data.terms()));
+    let finding = at_every_size(&mut space, &least, |space| {
+        Ok::<_, Limit>(match data.violation(space, &model.initial)? {
+            None => Finding::Holds,
+            Some(_) if space.terms.has_exact_sizes() => Finding::Fails(()),
+            Some(_) => Finding::Unknown,
+        })
+    })?;
+    match finding {
+        Finding::Holds => Ok(true),
+        Finding::Fails(()) => Ok(false),
+        Finding::Unknown => Err(Limit::Incomplete),
+    }
+}
