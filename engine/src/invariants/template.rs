@@ -203,11 +203,12 @@ impl Templates {
         let mut filters = IndexSet::default();
         for (number, &(part, sort)) in parts.iter().enumerate().take(2 * WIDEST) {
             let listed = listing.values(sort).iter().filter(|_| is_count);
-            let constants = self.vocabulary.constants.of(sort).chain(listed);
+            let mut constants = Vec::from_iter(self.vocabulary.constants.of(sort).chain(listed));
+            constants.sort_by_key(|&&constant| terms.head(constant));
             let is_ordered = terms.sorts().elements(sort).is_some();
             let later = parts[number + 1..].iter().take(2 * WIDEST);
             let partners = later.filter(|other| other.1 == sort && is_ordered);
-            let others = constants.chain(partners.map(|other| &other.0));
+            let others = constants.into_iter().chain(partners.map(|other| &other.0));
             if sort != SortId::PLAIN {
                 filters.extend(others.map(|&other| terms.make(Head::Equal, &[part, other])));
             }
