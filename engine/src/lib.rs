@@ -59,7 +59,7 @@ pub use num_bigint::BigInt;
 pub use options::{Limit, Options, Tuning};
 pub use reachability::{Exploration, Run};
 pub use stability::{Decision, Method, Reason, Stability, Witness};
-pub use validity::{Bounds, Proof, Validity};
+pub use validity::{Assessment, Bounds, Certificate, Claim, Inference, Proof, Validity};
 pub use zeros::{Enumeration, ZeroMethod, Zeros};
 
 /// The engine's version.

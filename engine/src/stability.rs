@@ -4,6 +4,7 @@
 //! each transition is searched for a mode with an effect that a satisfying marking enables.
 //! `docs/procedure.md` has the arguments.
 
+mod assumption;
 mod backtrack;
 mod balance;
 mod cell;
@@ -23,6 +24,7 @@ mod witness;
 use std::fmt;
 use std::str::FromStr;
 
+pub(crate) use self::assumption::{Assumptions, Enabling};
 use self::covering::Covering;
 use self::splitting::Splitting;
 pub use self::witness::Witness;

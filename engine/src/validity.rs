@@ -1,18 +1,23 @@
 //! Whether an equation holds in all reachable markings: when to prove, and when to search.
 
 mod bounds;
+mod certificate;
+mod constraints;
+mod induction;
+mod program;
+mod prover;
+mod schedule;
+mod tactics;
 
 use std::fmt;
-use std::time::Instant;
 
 pub use self::bounds::Bounds;
-use crate::algebra::sizes::{Finding, at_every_size, least_sizes};
-use crate::algebra::workspace::Workspace;
+pub use self::certificate::{Certificate, Claim, Inference};
+use self::schedule::Schedule;
 use crate::error::Error;
-use crate::model::Equation;
+use crate::model::{Equation, Model, Transition};
 use crate::options::{Limit, Options};
-use crate::reachability::{Run, hunt};
-use crate::stability::{Method, Stability};
+use crate::reachability::Run;
 
 /// Why an equation is valid.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,6 +27,8 @@ pub enum Proof {
     Stable,
     /// All reachable markings have been seen.
     Exhausted,
+    /// It follows from other claims. [`Assessment::certificate`] lists them.
+    Implied,
 }
 
 impl fmt::Display for Proof {
@@ -29,6 +36,7 @@ impl fmt::Display for Proof {
         f.write_str(match self {
             Self::Stable => "stable",
             Self::Exhausted => "exhausted",
+            Self::Implied => "implied",
         })
     }
 }
@@ -45,62 +53,97 @@ pub enum Validity<'m> {
     Undecided(Limit),
 }
 
+/// An answer about validity, with what was learnt on the way.
+#[derive(Clone, Debug)]
+pub struct Assessment<'m> {
+    validity: Validity<'m>,
+    certificate: Option<Certificate<'m>>,
+    holds_initially: bool,
+    breaking: Option<Transition<'m>>,
+    markings: u64,
+}
+
+impl<'m> Assessment<'m> {
+    /// The answer.
+    pub fn validity(&self) -> &Validity<'m> {
+        &self.validity
+    }
+
+    /// The claims behind [`Proof::Implied`].
+    pub fn certificate(&self) -> Option<&Certificate<'m>> {
+        self.certificate.as_ref()
+    }
+
+    /// Whether the initial marking is known to satisfy the equation, at every size.
+    pub fn holds_initially(&self) -> bool {
+        self.holds_initially
+    }
+
+    /// A transition that breaks the equation from some marking, which need not be reachable.
+    pub fn breaking(&self) -> Option<Transition<'m>> {
+        self.breaking
+    }
+
+    /// The reachable markings that had been seen when the answer was given.
+    pub fn markings(&self) -> u64 {
+        self.markings
+    }
+}
+
+impl Model {
+    /// Tries to settle whether each of `equations`, which must be this model's, holds in every
+    /// reachable marking. One search serves them all, and they share the timeout. Any of the
+    /// model's equations may serve as a lemma. As each answer is found, `settled` is called with
+    /// it and the equation's position in `equations`.
+    ///
+    /// ```
+    /// use apn_engine::{Model, Options};
+    ///
+    /// let model = Model::parse(
+    ///     "places A B C
+    ///      transition t
+    ///        take A: 1
+    ///        put B: 1
+    ///        put C: 1
+    ///      initial A: 5
+    ///      inequality few: B <= 5",
+    /// )?;
+    /// let mut claims = Vec::new();
+    /// model.assess(&model.equations().collect::<Vec<_>>(), &Options::new(), |_, answer| {
+    ///     claims.extend(answer.certificate().unwrap().claims().map(|claim| claim.to_string()));
+    /// })?;
+    /// assert_eq!(claims, ["A + B <= 5", "B <= 5"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn assess<'m>(
+        &'m self,
+        equations: &[Equation<'m>],
+        options: &Options,
+        mut settled: impl FnMut(usize, Assessment<'m>),
+    ) -> Result<(), Error> {
+        let mut positions = rustc_hash::FxHashMap::<usize, Vec<usize>>::default();
+        for (position, equation) in equations.iter().enumerate() {
+            let number = (self.equations.element_offset(equation.data))
+                .ok_or_else(|| Error::Unsupported("an equation belongs to another model".into()))?;
+            positions.entry(number).or_default().push(position);
+        }
+        let asked: Vec<usize> = positions.keys().copied().collect();
+        Schedule::run(self, &asked, options, &mut |number, assessment| {
+            positions[&number]
+                .iter()
+                .for_each(|&position| settled(position, assessment.clone()));
+        })
+    }
+}
+
 impl<'m> Equation<'m> {
     /// Tries to settle whether this equation holds in every reachable marking.
+    /// [`Model::assess`] says more, and serves several equations at once.
     pub fn validity(self, options: &Options) -> Result<Validity<'m>, Error> {
-        let (started, mut space) = (Instant::now(), Workspace::new(&self.model.terms, options));
-        let least = least_sizes(
-            &space.terms,
-            self.model.net_terms().chain(self.data.terms()),
-        );
-        let initially = at_every_size(&mut space, &least, |space| {
-            Ok(match self.data.violation(space, &self.model.initial)? {
-                None => Finding::Holds,
-                Some(_) if space.terms.has_exact_sizes() => Finding::Fails(()),
-                Some(_) => Finding::Unknown,
-            })
-        });
-        let holds_initially = match initially {
-            Ok(Finding::Fails(())) => {
-                return Run::replayed(space.terms, self, Vec::new(), true).map(Validity::Violated);
-            }
-            Ok(Finding::Holds) => true,
-            Ok(Finding::Unknown) | Err(Limit::Incomplete) => false,
-            Err(limit) => return Ok(Validity::Undecided(limit)),
-        };
-        // Either the decision or the search can be the hard one, so neither may starve the other.
-        let share_of_time = |divisor: u32| {
-            let mut options = options.clone();
-            options.timeout = options
-                .timeout
-                .map(|timeout| timeout.saturating_sub(started.elapsed()) / divisor);
-            options
-        };
-        let is_stable = |options: Options| match self.stability(Method::Auto, &options) {
-            Ok(decision) => Ok(match decision.stability() {
-                Stability::Undecided(_) => None,
-                verdict => Some(holds_initially && matches!(verdict, Stability::Stable(_))),
-            }),
-            Err(Error::Unsupported(_)) => Ok(Some(false)),
-            Err(fault) => Err(fault),
-        };
-        let effort = options
-            .tuning
-            .first_try
-            .saturating_add(100 * self.model.transitions.len() as u64);
-        let first_try = is_stable(share_of_time(3).max_work(options.max_work.min(effort)))?;
-        if first_try == Some(true) {
-            return Ok(Validity::Valid(Proof::Stable));
-        }
-        let share = share_of_time(if first_try.is_some() { 1 } else { 2 });
-        let mut found = hunt(self.model, &[self], &share)?;
-        Ok(match (found.runs.remove(0), found.limit) {
-            (Some(run), _) => Validity::Violated(run),
-            (None, None) => Validity::Valid(Proof::Exhausted),
-            _ if first_try.is_none() && is_stable(share_of_time(1))? == Some(true) => {
-                Validity::Valid(Proof::Stable)
-            }
-            (None, Some(limit)) => Validity::Undecided(limit),
-        })
+        let mut validity = Validity::Undecided(Limit::Incomplete);
+        self.model.assess(&[self], options, |_, assessment| {
+            validity = assessment.validity
+        })?;
+        Ok(validity)
     }
 }

@@ -32,7 +32,8 @@ enum Branch {
 }
 
 pub(crate) struct Cases<'a> {
-    group: &'a Group,
+    /// The group of each sum.
+    groups: Vec<&'a Group>,
     /// What else the caller will hold the sums against.
     context: &'a Profile,
     /// The sort of each variable. None is a product.
@@ -50,13 +51,13 @@ impl<'a> Cases<'a> {
     /// and gives the guard and the sums in normal form.
     pub fn new(
         space: &mut Workspace,
-        group: &'a Group,
+        groups: Vec<&'a Group>,
         context: &'a Profile,
         sorts: &[SortId],
         build: impl FnOnce(&mut Workspace, &[TermId]) -> Result<(TermId, Vec<Sum>), Limit>,
     ) -> Result<Self, Limit> {
         let mut cases = Self {
-            group,
+            groups,
             context,
             sorts: Vec::new(),
             open: Vec::new(),
@@ -163,8 +164,8 @@ impl<'a> Cases<'a> {
         };
         for step in steps {
             space.terms.replace_all(&mut case.mode, &[step]);
-            for sum in &mut case.sums {
-                *sum = sum.replace(space, self.group, &[step])?;
+            for (sum, group) in case.sums.iter_mut().zip(&self.groups) {
+                *sum = sum.replace(space, group, &[step])?;
             }
         }
         Ok(Some(case))
@@ -316,7 +317,7 @@ pub(crate) fn satisfy(
     condition: TermId,
     bound: &[(TermId, SortId)],
 ) -> Result<Option<Vec<(TermId, TermId)>>, Limit> {
-    let (group, context) = (Group::default(), Profile::default());
+    let context = Profile::default();
     let (variables, sorts): (Vec<TermId>, Vec<SortId>) = bound.iter().copied().unzip();
     let paired = |values: &[TermId]| -> Vec<(TermId, TermId)> {
         variables
@@ -325,7 +326,7 @@ pub(crate) fn satisfy(
             .zip(values.iter().copied())
             .collect()
     };
-    let mut cases = Cases::new(space, &group, &context, &sorts, |space, mode| {
+    let mut cases = Cases::new(space, Vec::new(), &context, &sorts, |space, mode| {
         Ok((space.terms.replace(condition, &paired(mode)), Vec::new()))
     })?;
     let Some(case) = cases.next(space, |_| true)? else {

@@ -89,12 +89,22 @@ impl Profile {
         profile
     }
 
-    pub fn usage(&self, sort: SortId) -> Usage {
-        self.0.get(&sort).cloned().unwrap_or_default()
+    pub fn merge(&mut self, other: &Self) {
+        for (&sort, other) in &other.0 {
+            let own = self.0.entry(sort).or_default();
+            own.named.extend(&other.named);
+            own.ordered |= other.ordered;
+            own.variables += other.variables;
+            (own.shift, own.bound, own.inner) = (
+                own.shift.max(other.shift),
+                own.bound.max(other.bound),
+                own.inner.max(other.inner),
+            );
+        }
     }
 
-    pub fn sorts(&self) -> impl Iterator<Item = SortId> {
-        self.0.keys().copied()
+    pub fn usage(&self, sort: SortId) -> Usage {
+        self.0.get(&sort).cloned().unwrap_or_default()
     }
 
     /// Candidates for a free variable. A sort of up to `listed` elements is never thinned out by

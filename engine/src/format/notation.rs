@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::quoted;
 use crate::algebra::term::{TermId, Terms};
-use crate::model::{Model, Step, Term};
+use crate::model::{Model, Step, Term, Transition};
 
 /// Terms with up to this many symbols are written in full.
 const LARGEST_IN_FULL: u64 = 5_000;
@@ -216,5 +216,12 @@ impl Step<'_> {
         } else {
             format!("{name} with {}", bindings.join(", "))
         }
+    }
+}
+
+/// Writes its label from an editor where that is unique, and else its name.
+impl fmt::Display for Transition<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&quoted(self.label()))
     }
 }

@@ -11,7 +11,7 @@ use crate::model::Model;
 use crate::model::marking::{Monomial, collect_like};
 
 /// The leaves of `term` with their sorts, from the left. Those of a variable are its projections.
-pub(super) fn leaves(terms: &mut Terms, sort: SortId, term: TermId) -> Vec<(TermId, SortId)> {
+pub(crate) fn leaves(terms: &mut Terms, sort: SortId, term: TermId) -> Vec<(TermId, SortId)> {
     let (mut open, mut leaves) = (vec![(term, sort)], Vec::new());
     while let Some((term, sort)) = open.pop() {
         let parts = terms.sorts().parts(sort).to_vec();

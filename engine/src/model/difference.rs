@@ -55,13 +55,19 @@ fn search(
 ) -> Result<Finding<(Vec<TermId>, TermId)>, Limit> {
     let (group, context) = (Group::default(), Profile::default());
     let is_short = |count: &crate::algebra::group::Element| count.0[0] < BigInt::ZERO;
-    let mut cases = Cases::new(space, &group, &context, &transition.sorts, |space, mode| {
-        let tokens = instantiate(&mut space.terms, difference, mode);
-        Ok((
-            transition.guard_in(&mut space.terms, mode),
-            vec![multiset(space, &tokens)?],
-        ))
-    })?;
+    let mut cases = Cases::new(
+        space,
+        vec![&group],
+        &context,
+        &transition.sorts,
+        |space, mode| {
+            let tokens = instantiate(&mut space.terms, difference, mode);
+            Ok((
+                transition.guard_in(&mut space.terms, mode),
+                vec![multiset(space, &tokens)?],
+            ))
+        },
+    )?;
     let has_minus = |sums: &[Sum]| {
         sums[0]
             .summands()

@@ -5,7 +5,6 @@ use std::borrow::Cow;
 use super::TransitionData;
 use super::marking::{collect_like, instantiate};
 use crate::algebra::cases::Cases;
-use crate::algebra::group::Group;
 use crate::algebra::representatives::Profile;
 use crate::algebra::term::{TermId, Terms, narrow};
 use crate::algebra::workspace::Workspace;
@@ -32,10 +31,14 @@ impl<'m> Rule<'m> {
                 originals: None,
             }));
         }
-        let (group, context) = (Group::default(), Profile::default());
-        let mut cases = Cases::new(space, &group, &context, &transition.sorts, |space, mode| {
-            Ok((transition.guard_in(&mut space.terms, mode), Vec::new()))
-        })?;
+        let context = Profile::default();
+        let mut cases = Cases::new(
+            space,
+            Vec::new(),
+            &context,
+            &transition.sorts,
+            |space, mode| Ok((transition.guard_in(&mut space.terms, mode), Vec::new())),
+        )?;
         let Some(case) = cases.next_unfinished(space)? else {
             return Ok(None);
         };

@@ -22,6 +22,8 @@ pub(crate) struct Hunt<'m> {
     pub limit: Option<Limit>,
     /// The distinct markings that were seen, at all sizes together.
     pub markings: u64,
+    /// For each transition, whether it was seen to fire.
+    pub fired: Vec<bool>,
 }
 
 /// Sizes for the open sorts, and the markings that were seen there.
@@ -39,6 +41,7 @@ pub(crate) fn hunt<'m>(
     let mut hunt = Hunt {
         runs: vec![None; equations.len()],
         limit: None,
+        fired: vec![false; model.transitions.len()],
         markings: 0,
     };
     let least = least_sizes(&model.terms, model.net_terms());
@@ -155,6 +158,10 @@ impl<'m> Hunt<'m> {
         }
         let watched: Vec<_> = open.iter().map(|&number| equations[number].data).collect();
         let found = breadth_first(model, &terms, &watched, options);
+        self.fired
+            .iter_mut()
+            .zip(&found.fired)
+            .for_each(|(known, fired)| *known |= fired);
         for (number, violation) in open.into_iter().zip(found.violations) {
             self.runs[number] = violation
                 .map(|(steps, shortest)| {

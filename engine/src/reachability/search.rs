@@ -17,6 +17,8 @@ pub(super) struct Found {
     pub exploration: Exploration,
     /// For each equation, a run whose last step breaks it, and whether none is shorter.
     pub violations: Vec<Option<(Vec<Move>, bool)>>,
+    /// For each transition, whether it was seen to fire.
+    pub fired: Vec<bool>,
     pub terms: Terms,
     pub work: u64,
 }
@@ -54,6 +56,7 @@ fn search<'m, N: Number>(
     store.push(&code, 0);
     let (mut current, mut steps, mut open) = (0, 0, equations.len());
     let mut breaking: Vec<Option<(usize, Move, bool)>> = vec![None; equations.len()];
+    let mut fired = vec![false; net.model.transitions.len()];
     // Whether a marking that is nearer than the current one had values cut off.
     let (mut layer_end, mut nearer_cut_off) = (1, false);
     while halt.is_none() && current < store.len() {
@@ -68,6 +71,7 @@ fn search<'m, N: Number>(
         let outcome = net.for_each_step(
             &marking,
             &mut |firing: &Firing<N>, gauges: &mut [Gauge<'m>]| {
+                fired[firing.transition] = true;
                 for (number, risk) in &firing.risks {
                     if gauges[*number].breaks(risk, &marking) {
                         (gauges[*number].open, open) = (false, open - 1);
@@ -113,6 +117,7 @@ fn search<'m, N: Number>(
             limit,
         },
         violations,
+        fired,
         terms: net.space.terms,
         work,
     })

@@ -27,7 +27,7 @@ pub(super) struct Splitting<'m> {
     showing: Showing<'m>,
     right: Sum,
     /// What the equation names.
-    context: Profile,
+    pub context: Profile,
     balances: Balances,
     /// For the methods that enumerate zeros.
     demanded: Option<Demanded>,
@@ -52,7 +52,7 @@ pub(super) fn modes<'a>(
 ) -> Result<Cases<'a>, Limit> {
     Cases::new(
         space,
-        &equation.group,
+        vec![&equation.group; 1 + weighings.len()],
         context,
         &transition.sorts,
         |space, mode| {
@@ -152,9 +152,15 @@ impl<'m> Splitting<'m> {
         while let Some(case) = cases.next(space, |sums| may_break(equation, &sums[0]))? {
             let rest = self.right.plus(&equation.group, -1, &case.sums[1]);
             if let Some(values) = self.obstacles(space, &case, &rest)? {
-                values
-                    .into_iter()
-                    .try_for_each(|value| self.narrow(space, &mut cases, &case, value))?;
+                values.into_iter().try_for_each(|value| {
+                    self.narrow(
+                        space,
+                        &mut cases,
+                        &case,
+                        &[&case.sums[0], &case.sums[1]],
+                        value,
+                    )
+                })?;
                 continue;
             }
             if !space.terms.has_exact_sizes() {
@@ -238,17 +244,29 @@ impl<'m> Splitting<'m> {
         Ok(Some(rises.into_iter().map(|rise| rise.0).collect()))
     }
 
-    /// Opens the instances of a case in which `value` meets something that it does not meet yet.
-    fn narrow(
+    /// A value at which no satisfying marking has tokens that weigh `taken`.
+    pub fn lacking(&mut self, space: &mut Workspace, taken: &Sum) -> Result<Option<TermId>, Limit> {
+        let (rest, mut profile) = (
+            self.right.plus(&self.showing.equation.group, -1, taken),
+            self.context.clone(),
+        );
+        profile.scan(&space.terms, taken.terms(), &[]);
+        unbalanced(space, &self.showing, &mut self.balances, &profile, &rest)
+    }
+
+    /// Opens the instances of a case in which `value` meets a pattern, or a value of the
+    /// right-hand side or of `sums`, that it does not meet yet.
+    pub fn narrow(
         &self,
         space: &mut Workspace,
         cases: &mut Cases<'_>,
         case: &Rc<Case>,
+        sums: &[&Sum],
         value: TermId,
     ) -> Result<(), Limit> {
         if space
             .terms
-            .variables(case.sums.iter().flat_map(Sum::terms))
+            .variables(sums.iter().flat_map(|sum| sum.terms()))
             .is_empty()
         {
             return Ok(());
@@ -263,8 +281,9 @@ impl<'m> Splitting<'m> {
             );
         }
         let terms = &mut space.terms;
-        for summand in [&self.right, &case.sums[0], &case.sums[1]]
+        for summand in [&self.right]
             .into_iter()
+            .chain(sums.iter().copied())
             .flat_map(Sum::summands)
         {
             others.extend(

@@ -71,20 +71,17 @@ impl<'m> Witness<'m> {
 
     /// The transition and its mode.
     pub fn step(&self) -> Step<'_> {
-        let Parts {
-            equation,
-            transition,
-            terms,
-            mode,
-            ..
-        } = &*self.0;
         Step {
-            transition: Transition {
-                model: equation.model,
-                data: transition,
-            },
-            terms,
-            mode,
+            transition: self.transition(),
+            terms: &self.0.terms,
+            mode: &self.0.mode,
+        }
+    }
+
+    pub(crate) fn transition(&self) -> Transition<'m> {
+        Transition {
+            model: self.0.equation.model,
+            data: self.0.transition,
         }
     }
 

@@ -110,7 +110,7 @@ impl Terms {
 
     /// The terms of a finite sort whose parts of an ordered sort are drawn from `leaves`, unless
     /// there are more than `most`.
-    pub fn multiplied_out(
+    fn multiplied_out(
         &mut self,
         sort: SortId,
         most: usize,
@@ -142,6 +142,25 @@ impl Terms {
             (values.len() <= most).then_some(())?;
         }
         Some(values)
+    }
+
+    /// The terms of `all` in a finite sort, unless there are more than `most`.
+    pub fn all_of(&mut self, sort: SortId, most: usize) -> Option<Vec<TermId>> {
+        self.sorts().is_finite(sort).then_some(())?;
+        let mut all = |terms: &mut Self, sort: SortId| {
+            vec![if sort == SortId::PLAIN {
+                terms.element(sort, 0)
+            } else {
+                terms.each(sort, 0)
+            }]
+        };
+        let shapes = self.multiplied_out(sort, most, &mut all)?;
+        Some(
+            shapes
+                .into_iter()
+                .map(|shape| self.number_alls(shape))
+                .collect(),
+        )
     }
 
     /// Nested tuples around one term for each component that is no product.

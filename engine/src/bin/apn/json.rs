@@ -1,6 +1,11 @@
 //! Results as JSON. Multiplicities are strings, since they can be large.
 
-use apn_engine::{Exploration, Model, Notation, Stability, Step, Tokens, Validity};
+use std::collections::BTreeSet;
+
+use apn_engine::{
+    Assessment, Claim, Exploration, Inference, Model, Notation, Stability, Step, Tokens,
+    Transition, Validity,
+};
 use serde_json::{Map, Value, json};
 
 pub const FORMAT: u32 = 1;
@@ -51,10 +56,33 @@ pub fn stability(name: &str, stability: &Stability<'_>) -> Value {
     }
 }
 
-pub fn validity(name: &str, validity: &Validity<'_>) -> Value {
-    match validity {
+fn claim(claim: &Claim<'_>) -> Value {
+    let inference = if claim.inference() == Inference::Induction {
+        "induction"
+    } else {
+        "implication"
+    };
+    json!({
+        "claim": claim.to_string(), "because": claim.because(), "group": claim.group().to_string(), "by": inference,
+        "uses": claim.uses().map(|position| position + 1).collect::<Value>(), "dead": claim.dead().map(Transition::name).collect::<Value>(),
+    })
+}
+
+pub fn validity(name: &str, assessment: &Assessment<'_>) -> Value {
+    match assessment.validity() {
         Validity::Valid(proof) => {
-            json!({"equation": name, "validity": "valid", "reason": proof.to_string()})
+            let mut object =
+                json!({"equation": name, "validity": "valid", "reason": proof.to_string()});
+            if let Some(certificate) = assessment.certificate() {
+                object["proof"] = certificate.claims().map(claim).collect();
+                let dead: BTreeSet<&str> = certificate
+                    .claims()
+                    .flat_map(Claim::dead)
+                    .map(Transition::name)
+                    .collect();
+                object["dead"] = dead.into_iter().collect();
+            }
+            object
         }
         Validity::Violated(run) => {
             let notation = run.notation();
@@ -70,7 +98,13 @@ pub fn validity(name: &str, validity: &Validity<'_>) -> Value {
             });
             with_subterms(with_sizes(object, run.sizes()), &notation)
         }
-        Validity::Undecided(limit) => undecided(name, "validity", &limit.to_string()),
+        Validity::Undecided(limit) => {
+            let mut object = undecided(name, "validity", &limit.to_string());
+            object["holds_initially"] = assessment.holds_initially().then_some(true).into();
+            object["breaking"] = assessment.breaking().map(Transition::name).into();
+            object["markings"] = assessment.markings().into();
+            object
+        }
         _ => undecided(name, "validity", "unknown"),
     }
 }

@@ -7,6 +7,7 @@ mod invariants;
 mod json;
 mod outcome;
 mod progress;
+mod validity;
 mod verdicts;
 
 use std::io::{BufWriter, Write};
@@ -43,7 +44,7 @@ fn main() -> ExitCode {
 fn run(command: Command, out: &mut dyn Write) -> Result<Status, Failure> {
     match command {
         Command::Check(arguments) => Ok(verdicts::check(&arguments, out)),
-        Command::Validity(arguments) => Ok(verdicts::validity(&arguments, out)),
+        Command::Validity(arguments) => Ok(validity::run(&arguments, out)),
         Command::Invariants(arguments) => invariants::run(&arguments, out),
         Command::Bounds(arguments) => bounds::run(&arguments, out),
         Command::Explore(arguments) => explore(&arguments, out),

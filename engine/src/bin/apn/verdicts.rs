@@ -1,17 +1,19 @@
-//! `check` and `validity`: one verdict for each equation of each file.
+//! One verdict for each equation of each file, and the command `check`.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use apn_engine::{Equation, Error, Proof, Reason, Stability, Validity};
+use apn_engine::{Equation, Error, Options, Reason, Stability};
 use serde_json::{Value, json};
 
 use crate::arguments::{self, ModelArguments};
 use crate::outcome::{Failure, Status, explain, say};
-use crate::progress::Progress;
 use crate::{input, json};
 
-enum Answer {
+pub type Verdict = Result<(Status, Answer), Error>;
+
+pub enum Answer {
     Text(String),
     Json(Value),
 }
@@ -25,79 +27,67 @@ pub fn check(arguments: &arguments::Check, out: &mut dyn Write) -> Status {
         json: arguments.json,
         question: "stability",
     };
-    batch.answer(out, |equation| {
-        let decision = equation.stability(arguments.method, &options)?;
-        let status = match decision.stability() {
-            Stability::Stable(_) => Status::Done,
-            Stability::Unstable(_) => Status::Refuted,
-            _ => Status::Undecided,
-        };
-        if arguments.json {
-            return Ok((status, Answer::Json(json::stability(equation.name(), decision.stability()))));
-        }
-        let text = match decision.stability() {
-            Stability::Stable(Reason::PlaceInvariant) => "stable (a place invariant: no step changes the left-hand side)\n".into(),
-            Stability::Stable(Reason::SubInvariant) => "stable (a sub-invariant: no step moves the left-hand side towards the bound)\n".into(),
-            Stability::Stable(_) if equation.is_inequality() && !matches!(decision.stability(), Stability::Stable(Reason::Unsatisfiable)) => "stable (by search: no satisfying marking enables a step that passes the bound)\n".into(),
-            Stability::Stable(Reason::Unsatisfiable) => "stable (but unsatisfiable: no marking satisfies it)\n".into(),
-            Stability::Stable(_) => "stable (by search: no satisfying marking enables a step that changes the left-hand side)\n".into(),
-            Stability::Unstable(witness) => format!("unstable\n{witness}"),
-            Stability::Undecided(limit) => format!("undecided ({})\n", explain(*limit)),
-            _ => "undecided\n".into(),
-        };
-        Ok((status, Answer::Text(text)))
+    batch.answer(out, |equations, settled| {
+        // `settled` asks to stop once nobody reads the answers.
+        (0..equations.len()).try_for_each(|position| {
+            settled(position, decide(equations[position], arguments, &options))
+        })
     })
 }
 
-pub fn validity(arguments: &arguments::Validity, out: &mut dyn Write) -> Status {
-    let batch = Batch {
-        files: std::slice::from_ref(&arguments.file),
-        model: &arguments.model,
-        names: &arguments.names.names,
-        json: arguments.json,
-        question: "validity",
+fn decide(equation: Equation<'_>, arguments: &arguments::Check, options: &Options) -> Verdict {
+    let decision = equation.stability(arguments.method, options)?;
+    let status = match decision.stability() {
+        Stability::Stable(_) => Status::Done,
+        Stability::Unstable(_) => Status::Refuted,
+        _ => Status::Undecided,
     };
-    batch.answer(out, |equation| {
-        let progress = Progress::new("markings");
-        let validity = equation.validity(&progress.watch(arguments.search.options()))?;
-        let status = match validity {
-            Validity::Valid(_) => Status::Done,
-            Validity::Violated(_) => Status::Refuted,
-            _ => Status::Undecided,
-        };
-        if arguments.json {
-            return Ok((status, Answer::Json(json::validity(equation.name(), &validity))));
+    if arguments.json {
+        return Ok((
+            status,
+            Answer::Json(json::stability(equation.name(), decision.stability())),
+        ));
+    }
+    let text = match decision.stability() {
+        Stability::Stable(reason) => {
+            let why = match reason {
+                Reason::PlaceInvariant => "a place invariant: no step changes the left-hand side",
+                Reason::SubInvariant => "a sub-invariant: no step moves towards the bound",
+                Reason::Unsatisfiable => "but unsatisfiable: no marking satisfies it",
+                _ if equation.is_inequality() => {
+                    "by search: no satisfying marking enables a step that passes the bound"
+                }
+                _ => {
+                    "by search: no satisfying marking enables a step that changes the left-hand side"
+                }
+            };
+            format!("stable ({why})\n")
         }
-        let text = match validity {
-            Validity::Valid(Proof::Stable) => "valid (it holds initially and is stable)\n".into(),
-            Validity::Valid(_) => "valid (it holds in each of the finitely many reachable markings)\n".into(),
-            Validity::Violated(run) => match (run.steps().len(), run.is_shortest()) {
-                (0, _) => format!("violated by the initial marking\n{run}"),
-                (1, _) => format!("violated after 1 step\n{run}"),
-                (steps, true) => format!("violated after {steps} steps\n{run}"),
-                (steps, false) => format!("violated after {steps} steps (other values of a free variable may give a shorter run)\n{run}"),
-            },
-            Validity::Undecided(limit) => format!("undecided ({})\n", explain(limit)),
-            _ => "undecided\n".into(),
-        };
-        Ok((status, Answer::Text(text)))
-    })
+        Stability::Unstable(witness) => format!("unstable\n{witness}"),
+        Stability::Undecided(limit) => format!("undecided ({})\n", explain(*limit)),
+        _ => "undecided\n".into(),
+    };
+    Ok((status, Answer::Text(text)))
 }
 
-struct Batch<'a> {
-    files: &'a [PathBuf],
-    model: &'a ModelArguments,
-    names: &'a [String],
-    json: bool,
-    question: &'static str,
+pub struct Batch<'a> {
+    pub files: &'a [PathBuf],
+    pub model: &'a ModelArguments,
+    pub names: &'a [String],
+    pub json: bool,
+    pub question: &'static str,
 }
 
 impl Batch<'_> {
-    /// A bad file or a refused equation does not stop the others.
-    fn answer(
+    /// `ask` settles the equations of a file in any order, and they are printed in theirs. A bad
+    /// file or a refused equation does not stop the others.
+    pub fn answer(
         &self,
         out: &mut dyn Write,
-        ask: impl Fn(Equation<'_>) -> Result<(Status, Answer), Error>,
+        ask: impl Fn(
+            &[Equation<'_>],
+            &mut dyn FnMut(usize, Verdict) -> io::Result<()>,
+        ) -> io::Result<()>,
     ) -> Status {
         let (mut worst, mut unanswered) = (Status::Done, self.files.len());
         let written = self.files.iter().try_for_each(|file| -> io::Result<()> {
@@ -111,22 +101,23 @@ impl Batch<'_> {
             };
             unanswered += equations.len();
             let prefix = if self.files.len() > 1 { format!("{}: ", file.display()) } else { String::new() };
-            let mut results = Vec::new();
-            for equation in equations {
-                let name = equation.name().replace(char::is_control, "\u{fffd}");
-                let (status, answer) = ask(equation).unwrap_or_else(|error| {
-                    say(format_args!("error: {prefix}{name}: {error}"));
-                    let reason = if matches!(error, Error::Unsupported(_)) { "unsupported" } else { "internal-fault" };
-                    (Failure::from(error).status(), Answer::Json(json::undecided(equation.name(), self.question, reason)))
-                });
+            let (mut waiting, mut next, mut results) = (BTreeMap::new(), 0, Vec::new());
+            ask(&equations, &mut |position, verdict| {
+                let (status, answer) = verdict.unwrap_or_else(|error| self.refusal(&prefix, equations[position], error));
                 (worst, unanswered) = (worst.max(status), unanswered - 1);
-                match answer {
-                    Answer::Text(text) => write!(out, "{prefix}{name}: {text}").and_then(|()| out.flush())?,
-                    Answer::Json(result) => results.push(result),
+                waiting.insert(position, answer);
+                while let Some(answer) = waiting.remove(&next) {
+                    match answer {
+                        Answer::Text(text) => write!(out, "{prefix}{}: {text}", shown(equations[next])).and_then(|()| out.flush())?,
+                        Answer::Json(result) => results.push(result),
+                    }
+                    next += 1;
                 }
-            }
+                Ok(())
+            })?;
             if self.json {
-                writeln!(out, "{}", json!({"format": json::FORMAT, "file": file.to_string_lossy(), "results": results}))?;
+                let object = json!({"format": json::FORMAT, "file": file.to_string_lossy(), "results": results});
+                writeln!(out, "{object}")?;
             }
             // Freeing a large net takes a tenth of the time of reading it.
             if self.files.len() == 1 {
@@ -145,4 +136,21 @@ impl Batch<'_> {
             .max(worst)
             .max(rest)
     }
+
+    fn refusal(&self, prefix: &str, equation: Equation<'_>, error: Error) -> (Status, Answer) {
+        say(format_args!("error: {prefix}{}: {error}", shown(equation)));
+        let reason = if matches!(error, Error::Unsupported(_)) {
+            "unsupported"
+        } else {
+            "internal-fault"
+        };
+        (
+            Failure::from(error).status(),
+            Answer::Json(json::undecided(equation.name(), self.question, reason)),
+        )
+    }
+}
+
+fn shown(equation: Equation<'_>) -> String {
+    equation.name().replace(char::is_control, "\u{fffd}")
 }

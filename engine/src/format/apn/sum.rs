@@ -243,16 +243,7 @@ impl Parser<'_, '_> {
             let error = self.lexer.error_at(start, "`all` needs a finite sort");
             return Err(error.help("declare one as in `sort Site = 1..4`, `sort Site = any` or `sort Flag = down | up`"));
         }
-        let terms =
-            self.model
-                .terms
-                .multiplied_out(sort, bounds::ITEMS / 10, &mut |terms, sort| {
-                    vec![if sort == SortId::PLAIN {
-                        terms.element(sort, 0)
-                    } else {
-                        terms.each(sort, 0)
-                    }]
-                });
+        let terms = self.model.terms.all_of(sort, bounds::ITEMS / 10);
         self.count_items(terms.as_ref().map_or(usize::MAX, Vec::len))?;
         Ok(terms.into_iter().flatten().map(Product::from).collect())
     }
