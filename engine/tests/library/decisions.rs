@@ -142,10 +142,9 @@ fn a_search_that_cuts_off_a_free_variable_is_never_exhaustive() {
         validity(format!("signature f/1 c/0\n{net} {deep}")),
         "Undecided(Values)"
     );
-    assert_eq!(
-        validity(format!("signature c/0 d/0\n{net} 2*d")),
-        "Valid(Exhausted)"
-    );
+    let finite = format!("signature c/0 d/0\n{net} 2*d");
+    assert_eq!(model(&finite).explore(&Options::new()).limit(), None);
+    assert_eq!(validity(finite), "Valid(Implied)");
 }
 
 #[test]
@@ -158,7 +157,7 @@ fn a_hard_right_hand_side_holds_up_neither_an_invariant_nor_the_search() {
             "{:?}",
             model.equations().next().unwrap().validity(&Options::new())
         ),
-        "Ok(Valid(Exhausted))"
+        "Ok(Valid(Implied))"
     );
 }
 
