@@ -175,8 +175,8 @@ impl<'a> Parser<'a, '_> {
                 &scratch.syntax.nodes,
                 std::mem::take(&mut first) && !self.sum_goes_on(),
             );
-            if let Some(numbers) =
-                coefficient(tree).filter(|numbers| lone && numbers.len() == group.moduli().len())
+            if let Some(numbers) = coefficient(tree)
+                .filter(|numbers| lone && [1, group.moduli().len()].contains(&numbers.len()))
             {
                 let is_zero = numbers.iter().all(Zero::is_zero);
                 if let (Form::Number(digits), true) =
