@@ -181,7 +181,9 @@ impl<'m> Splitting<'m> {
                 let mut mode = case.mode.clone();
                 let grounding = cases.grounding(&mut space.terms, &case, spacing);
                 space.terms.replace_all(&mut mode, &grounding);
-                if !transition.allows(&mut space.terms, &mode) {
+                // The transition's guard would also allow modes that belong to another case.
+                let guard = space.terms.replace(case.guard, &grounding);
+                if space.terms.as_truth(guard) != Some(true) {
                     continue;
                 }
                 match self.complete(space, transition, &mode)? {
