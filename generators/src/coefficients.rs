@@ -1,12 +1,14 @@
 //! Random elements of a group.
 
+use std::collections::BTreeMap;
+
 use apn_engine::Group;
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Zero};
 
 use crate::dice::Dice;
-use crate::draft::element;
+use crate::draft::{Term, element};
 
 /// The largest absolute coefficient in Z, unless another is asked for.
 const LARGEST: u64 = 5;
@@ -42,6 +44,25 @@ pub(crate) fn reduced(mut components: Vec<BigInt>, moduli: &[BigInt]) -> Vec<Big
         }
     }
     components
+}
+
+/// Adds up the coefficients of equal terms, and leaves out those that come to 0.
+pub(crate) fn collected(
+    monomials: impl IntoIterator<Item = (Vec<BigInt>, Term)>,
+    moduli: &[BigInt],
+) -> Vec<(Vec<BigInt>, Term)> {
+    let mut sums = BTreeMap::<Term, Vec<BigInt>>::new();
+    for (coefficient, term) in monomials {
+        let sum = sums.entry(term).or_default();
+        sum.resize(moduli.len(), BigInt::ZERO);
+        sum.iter_mut()
+            .zip(coefficient)
+            .for_each(|(total, part)| *total += part);
+    }
+    sums.into_iter()
+        .map(|(value, sum)| (reduced(sum, moduli), value))
+        .filter(|(sum, _)| !sum.iter().all(Zero::is_zero))
+        .collect()
 }
 
 /// Only the trivial group is left with 0.

@@ -42,11 +42,8 @@ pub fn random_colouring(
         let v = (8 * pair + 1).isqrt().div_ceil(2);
         Monomial::new(0, edge([pair - v * (v - 1) / 2, v].map(Term::Variable)), 1)
     };
-    let summand = |place: usize, sign: i32, term: Term| Summand {
-        place,
-        coefficient: vec![sign.into()],
-        term,
-    };
+    let summand =
+        |place: usize, sign: i32, term: Term| Summand::new(place, vec![sign.into()], term);
     let mut places = vec!["Edges".to_owned(), "Done".to_owned()];
     let mut left = vec![summand(0, 1, Term::HOLE), summand(1, 1, Term::HOLE)];
     for i in 0..colours {
@@ -65,7 +62,8 @@ pub fn random_colouring(
         signature: signature
             .map(|(name, arity)| (name.to_owned(), arity))
             .into(),
-        places,
+        sorts: Vec::new(),
+        places: places.into_iter().map(Into::into).collect(),
         transitions: vec![Transition {
             name: "t".to_owned(),
             takes: Dice::seeded(seed)
@@ -74,14 +72,10 @@ pub fn random_colouring(
                 .map(take)
                 .collect(),
             puts: vec![Monomial::new(1, zero.clone(), 1)],
+            ..Transition::default()
         }],
         initial: Vec::new(),
-        equations: vec![Equation {
-            name: "E".to_owned(),
-            moduli: vec![BigInt::ZERO],
-            left,
-            right: Vec::new(),
-        }],
+        equations: vec![Equation::new("E", vec![BigInt::ZERO], left)],
     };
     Ok(draft.to_string())
 }

@@ -1,43 +1,54 @@
-//! A model as plain data, for building and changing. Its terms are trees of bounded depth.
+//! A model as plain data, for building and changing.
 
 mod copier;
+mod guard;
+mod sort;
+mod term;
 mod text;
 
-use std::collections::BTreeMap;
+use std::cmp::Ordering;
+use std::collections::BTreeSet;
 
 use num_bigint::BigInt;
-use num_traits::Zero;
 
 pub use self::copier::Copier;
+pub use self::guard::Guard;
+pub use self::sort::{Declaration, Kind, Sort};
+pub use self::term::{Operator, Term};
 pub(crate) use self::text::{element, unused_prefix};
-use crate::coefficients::reduced;
+use crate::coefficients::collected;
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Term {
-    Variable(usize),
-    /// A symbol's number and its arguments.
-    Apply(usize, Vec<Term>),
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Place {
+    pub name: String,
+    pub sort: Sort,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Monomial {
     pub place: usize,
     pub term: Term,
+    /// Negative in a difference.
     pub count: BigInt,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Transition {
     pub name: String,
+    /// Names and sorts of variables. Those past its end are numbered, and of the signature's sort.
+    pub declared: Vec<(String, Sort)>,
+    pub guard: Guard,
     pub takes: Vec<Monomial>,
     pub puts: Vec<Monomial>,
+    pub reads: Vec<Monomial>,
 }
 
-/// γp·κp. In κp, variable 0 is the token.
+/// A weight γ·\[filter\]·κ. In the filter and in κ, variable 0 is the token.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Summand {
     pub place: usize,
     pub coefficient: Vec<BigInt>,
+    pub filter: Guard,
     pub term: Term,
 }
 
@@ -46,8 +57,9 @@ pub struct Equation {
     pub name: String,
     /// One for each factor of the group; 0 stands for Z.
     pub moduli: Vec<BigInt>,
-    /// At most one for each place.
     pub left: Vec<Summand>,
+    /// At each value, the left-hand side equals the right one or compares to it like this.
+    pub relation: Ordering,
     pub right: Vec<(Vec<BigInt>, Term)>,
 }
 
@@ -55,98 +67,13 @@ pub struct Equation {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Draft {
     pub comments: Vec<String>,
+    pub sorts: Vec<Declaration>,
+    /// Symbols with their arities. If there are sorts, these are their constructors, in order.
     pub signature: Vec<(String, usize)>,
-    pub places: Vec<String>,
+    pub places: Vec<Place>,
     pub transitions: Vec<Transition>,
     pub initial: Vec<Monomial>,
     pub equations: Vec<Equation>,
-}
-
-impl Term {
-    /// The token in an equation's term, or the hole of a context.
-    pub const HOLE: Self = Self::Variable(0);
-
-    pub fn arguments(&self) -> &[Self] {
-        match self {
-            Self::Variable(_) => &[],
-            Self::Apply(_, arguments) => arguments,
-        }
-    }
-
-    /// Itself and all that is below it, parents first.
-    pub fn subterms(&self) -> impl Iterator<Item = &Self> {
-        let mut stack = vec![self];
-        std::iter::from_fn(move || {
-            let term = stack.pop()?;
-            stack.extend(term.arguments().iter().rev());
-            Some(term)
-        })
-    }
-
-    /// The subterm with this number in [`subterms`](Self::subterms).
-    pub fn subterm_mut(&mut self, number: usize) -> Option<&mut Self> {
-        let (mut stack, mut left) = (vec![self], number);
-        while left > 0 {
-            if let Self::Apply(_, arguments) = stack.pop()? {
-                stack.extend(arguments.iter_mut().rev());
-            }
-            left -= 1;
-        }
-        stack.pop()
-    }
-
-    pub fn size(&self) -> usize {
-        1 + self.arguments().iter().map(Self::size).sum::<usize>()
-    }
-
-    /// One more than its highest variable.
-    pub fn variables(&self) -> usize {
-        match self {
-            Self::Variable(number) => number + 1,
-            Self::Apply(_, arguments) => arguments.iter().map(Self::variables).max().unwrap_or(0),
-        }
-    }
-
-    #[must_use]
-    pub fn substitute(&self, image: &mut impl FnMut(usize) -> Self) -> Self {
-        match self {
-            Self::Variable(number) => image(*number),
-            Self::Apply(symbol, arguments) => Self::Apply(
-                *symbol,
-                arguments.iter().map(|a| a.substitute(image)).collect(),
-            ),
-        }
-    }
-
-    pub fn rename_symbols(&mut self, rename: &impl Fn(usize) -> usize) {
-        if let Self::Apply(symbol, arguments) = self {
-            *symbol = rename(*symbol);
-            arguments
-                .iter_mut()
-                .for_each(|argument| argument.rename_symbols(rename));
-        }
-    }
-
-    /// With `filling` for every variable.
-    #[must_use]
-    pub fn fill(&self, filling: &Self) -> Self {
-        self.substitute(&mut |_| filling.clone())
-    }
-
-    /// A token that makes this pattern show `value`. For a ground pattern that is `any`.
-    pub(crate) fn token_showing(&self, value: &Self, any: &Self) -> Option<Self> {
-        let (mut pairs, mut token) = (vec![(self, value)], None);
-        while let Some(pair) = pairs.pop() {
-            match pair {
-                (Self::Variable(_), value) if *token.get_or_insert(value) == value => {}
-                (Self::Apply(f, left), Self::Apply(g, right)) if f == g => {
-                    pairs.extend(left.iter().zip(right));
-                }
-                _ => return None,
-            }
-        }
-        Some(token.unwrap_or(any).clone())
-    }
 }
 
 impl Monomial {
@@ -159,37 +86,94 @@ impl Monomial {
     }
 }
 
+impl From<String> for Place {
+    fn from(name: String) -> Self {
+        Self {
+            name,
+            sort: Sort::Terms,
+        }
+    }
+}
+
+impl Summand {
+    /// Without a filter.
+    pub fn new(place: usize, coefficient: Vec<BigInt>, term: Term) -> Self {
+        Self {
+            place,
+            coefficient,
+            filter: Guard::TRUE,
+            term,
+        }
+    }
+}
+
 impl Transition {
     pub fn arcs(&self) -> impl Iterator<Item = &Monomial> {
-        self.takes.iter().chain(&self.puts)
+        self.takes.iter().chain(&self.puts).chain(&self.reads)
     }
 
     pub fn arcs_mut(&mut self) -> impl Iterator<Item = &mut Monomial> {
-        self.takes.iter_mut().chain(&mut self.puts)
+        self.sides_mut().into_iter().flatten()
     }
 
+    pub fn sides_mut(&mut self) -> [&mut Vec<Monomial>; 3] {
+        [&mut self.takes, &mut self.puts, &mut self.reads]
+    }
+
+    /// Those of its arcs and of its guard.
+    pub fn terms(&self) -> impl Iterator<Item = &Term> {
+        self.arcs().map(|arc| &arc.term).chain(self.guard.terms())
+    }
+
+    /// One more than its highest variable.
     pub fn variables(&self) -> usize {
-        self.arcs().map(|m| m.term.variables()).max().unwrap_or(0)
+        self.terms().map(Term::variables).max().unwrap_or(0)
+    }
+
+    /// A variable that it does not mention is no part of its modes.
+    pub fn mentions(&self, variable: usize) -> bool {
+        self.terms().any(|term| term.mentions(variable))
+    }
+
+    pub fn sort(&self, variable: usize) -> &Sort {
+        self.declared
+            .get(variable)
+            .map_or(&Sort::Terms, |declared| &declared.1)
     }
 }
 
 impl Equation {
-    /// The left-hand side at `tokens`, as a right-hand side. `left` must be sorted by place.
-    pub(crate) fn weigh(&self, tokens: &[Monomial]) -> Vec<(Vec<BigInt>, Term)> {
-        let mut sums = BTreeMap::<Term, Vec<BigInt>>::new();
-        for Monomial { place, term, count } in tokens {
-            if let Some(summand) = self.summand(*place) {
-                let sum = sums.entry(summand.term.fill(term)).or_default();
-                sum.resize(self.moduli.len(), BigInt::ZERO);
-                for (total, component) in sum.iter_mut().zip(&summand.coefficient) {
-                    *total += count * component;
-                }
-            }
+    /// With 0 on the right.
+    pub fn new(name: &str, moduli: Vec<BigInt>, left: Vec<Summand>) -> Self {
+        Self {
+            name: name.to_owned(),
+            moduli,
+            left,
+            relation: Ordering::Equal,
+            right: Vec::new(),
         }
-        sums.into_iter()
-            .map(|(value, sum)| (reduced(sum, &self.moduli), value))
-            .filter(|(sum, _)| !sum.iter().all(Zero::is_zero))
-            .collect()
+    }
+
+    pub fn terms(&self) -> impl Iterator<Item = &Term> {
+        let left = (self.left.iter()).flat_map(|s| s.filter.terms().into_iter().chain([&s.term]));
+        left.chain(self.right.iter().map(|monomial| &monomial.1))
+    }
+
+    /// Whether each place has at most one weight, which gives a token at most one value.
+    pub fn is_single_valued(&self) -> bool {
+        let places: BTreeSet<usize> = self.left.iter().map(|summand| summand.place).collect();
+        places.len() == self.left.len() && !self.left.iter().any(|s| s.term.is_sum())
+    }
+
+    /// The left-hand side at `tokens`, as a right-hand side. `left` must be sorted by place, with
+    /// one term of symbols on each.
+    pub(crate) fn weigh(&self, tokens: &[Monomial]) -> Vec<(Vec<BigInt>, Term)> {
+        let weight = |Monomial { place, term, count }: &Monomial| {
+            let summand = self.summand(*place)?;
+            let coefficient = summand.coefficient.iter().map(|part| part * count);
+            Some((coefficient.collect(), summand.term.fill(term)))
+        };
+        collected(tokens.iter().filter_map(weight), &self.moduli)
     }
 
     pub(crate) fn summand(&self, place: usize) -> Option<&Summand> {
@@ -206,11 +190,32 @@ impl Draft {
     }
 
     pub fn terms_mut(&mut self) -> impl Iterator<Item = &mut Term> {
-        let arcs = self.transitions.iter_mut().flat_map(Transition::arcs_mut);
-        let tokens = arcs.chain(&mut self.initial).map(|m| &mut m.term);
-        tokens.chain(self.equations.iter_mut().flat_map(|equation| {
-            let left = equation.left.iter_mut().map(|summand| &mut summand.term);
-            left.chain(equation.right.iter_mut().map(|monomial| &mut monomial.1))
-        }))
+        let mut terms = Vec::new();
+        for Transition {
+            takes,
+            puts,
+            reads,
+            guard,
+            ..
+        } in &mut self.transitions
+        {
+            let arcs = [takes, puts, reads].into_iter().flatten();
+            terms.extend(arcs.map(|arc| &mut arc.term).chain(guard.terms_mut()));
+        }
+        terms.extend(self.initial.iter_mut().map(|tokens| &mut tokens.term));
+        for Equation { left, right, .. } in &mut self.equations {
+            for Summand { filter, term, .. } in left {
+                terms.extend(filter.terms_mut().into_iter().chain([term]));
+            }
+            terms.extend(right.iter_mut().map(|monomial| &mut monomial.1));
+        }
+        terms.into_iter()
+    }
+
+    /// The guards and the filters.
+    pub fn guards_mut(&mut self) -> impl Iterator<Item = &mut Guard> {
+        let summands = self.equations.iter_mut().flat_map(|e| &mut e.left);
+        let guards = self.transitions.iter_mut().map(|t| &mut t.guard);
+        guards.chain(summands.map(|summand| &mut summand.filter))
     }
 }

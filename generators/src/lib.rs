@@ -30,6 +30,7 @@ mod recipe;
 #[allow(missing_docs, reason = "exported for tests alone")]
 mod sample;
 mod signature;
+mod sorted;
 
 pub use cnf::Cnf;
 pub use coefficients::random_coefficients;
@@ -42,8 +43,11 @@ pub use recipe::{Recipe, Want};
 #[doc(hidden)]
 pub mod testing {
     pub use crate::dice::Dice;
-    pub use crate::draft::{Copier, Draft, Equation, Monomial, Summand, Term, Transition};
+    pub use crate::draft::{
+        Copier, Declaration, Draft, Equation, Guard, Kind, Monomial, Operator, Place, Sort,
+        Summand, Term, Transition,
+    };
     pub use crate::minsky::Instruction;
     pub use crate::planted::Witness;
-    pub use crate::sample::Sample;
+    pub use crate::sample::{Sample, Sorts};
 }

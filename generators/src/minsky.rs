@@ -208,6 +208,7 @@ impl Machine {
                     name: format!("{kind}_{}", name(state)),
                     takes: vec![token(state, &zero), token(register, before)],
                     puts: vec![token(next.unwrap_or(halt), &zero), token(register, after)],
+                    ..Transition::default()
                 });
             };
             match instruction {
@@ -224,21 +225,18 @@ impl Machine {
         let draft = Draft {
             comments: vec![format!("generators minsky --program '{self}'")],
             signature: vec![("f".to_owned(), 1), ("c".to_owned(), 0)],
+            sorts: Vec::new(),
             places: states
                 .chain(registers.iter().map(|r| format!("r{r}")))
+                .map(Into::into)
                 .collect(),
             transitions,
             initial: marked.map(|place| token(place, &zero)).collect(),
-            equations: vec![Equation {
-                name: "never_halts".to_owned(),
-                moduli: vec![BigInt::ZERO],
-                left: vec![Summand {
-                    place: halt,
-                    coefficient: vec![BigInt::ONE],
-                    term: Term::HOLE,
-                }],
-                right: Vec::new(),
-            }],
+            equations: vec![Equation::new(
+                "never_halts",
+                vec![BigInt::ZERO],
+                vec![Summand::new(halt, vec![BigInt::ONE], Term::HOLE)],
+            )],
         };
         draft.to_string()
     }

@@ -29,7 +29,9 @@ impl Shape {
         };
         Draft {
             signature: self.signature.symbols.clone(),
-            places: (1..=self.places).map(|n| format!("{prefix}{n}")).collect(),
+            places: (1..=self.places)
+                .map(|n| format!("{prefix}{n}").into())
+                .collect(),
             transitions: (1..=self.transitions).map(transition).collect(),
             ..Draft::default()
         }
@@ -66,19 +68,15 @@ impl Shape {
         }
         draft.initial = self.multisets(dice, self.places.div_ceil(2), 0);
         for number in 1..=self.equations {
-            let mut equation = Equation {
-                name: format!("E{number}"),
-                moduli: self.coefficients.moduli.clone(),
-                left: Vec::new(),
-                right: Vec::new(),
-            };
+            let moduli = self.coefficients.moduli.clone();
+            let mut equation = Equation::new(&format!("E{number}"), moduli, Vec::new());
             for place in 0..self.places {
                 if place == 0 || !dice.one_in(6) {
-                    equation.left.push(Summand {
+                    equation.left.push(Summand::new(
                         place,
-                        coefficient: self.coefficients.non_zero(dice),
-                        term: self.signature.term(dice, self.depth, 1),
-                    });
+                        self.coefficients.non_zero(dice),
+                        self.signature.term(dice, self.depth, 1),
+                    ));
                 }
             }
             if self.right_hand_side {

@@ -11,6 +11,7 @@ use crate::dice::Dice;
 use crate::error::{Error, require, require_size};
 use crate::random::Shape;
 use crate::signature::Signature;
+use crate::sorted::Sorted;
 
 const SIGNATURE: &str = "f/1 g/1 h/2 a/0 b/0";
 const DEPTH: usize = 2;
@@ -63,6 +64,7 @@ pub struct Recipe {
     max_coefficient: Option<u64>,
     density: Option<f64>,
     right_hand_side: bool,
+    sorted: bool,
 }
 
 impl Recipe {
@@ -80,6 +82,7 @@ impl Recipe {
             max_coefficient: None,
             density: None,
             right_hand_side: false,
+            sorted: false,
         }
     }
 
@@ -152,6 +155,11 @@ impl Recipe {
         }
     }
 
+    /// Whether the net has sorts, guards and `all`, or a signature as by default.
+    pub fn sorted(self, sorted: bool) -> Self {
+        Self { sorted, ..self }
+    }
+
     /// The shell command that prints this net.
     pub fn command(&self) -> String {
         let word = |text: String| {
@@ -180,18 +188,17 @@ impl Recipe {
         for (flag, value) in flags {
             let _ = value.map(|value| write!(command, " --{flag} {}", word(value)));
         }
+        command.extend(self.right_hand_side.then_some(" --right-hand-side"));
+        command.extend(self.sorted.then_some(" --sorted"));
         command
-            + if self.right_hand_side {
-                " --right-hand-side"
-            } else {
-                ""
-            }
     }
 
     /// The net as `.apn` text, under a comment with its [`command`](Self::command).
     pub fn generate(&self) -> Result<String, Error> {
         let (shape, dice) = (self.shape()?, &mut Dice::seeded(self.seed));
         let mut draft = match self.want {
+            Some(want) if self.sorted => Sorted::new(dice, shape).planted(dice, want).0,
+            None if self.sorted => Sorted::new(dice, shape).random(dice),
             Some(want) => shape.planted(dice, want).0,
             None => shape.random(dice),
         };
@@ -216,6 +223,10 @@ impl Recipe {
         check(
             (0.0..=1.0).contains(&density),
             "the density is a share from 0 to 1",
+        )?;
+        check(
+            !self.sorted || self.signature.is_none(),
+            "a model has sorts or a signature, never both",
         )?;
         let shape = Shape {
             places: self.places,

@@ -1,10 +1,13 @@
 //! Models for differential tests: a mix in which a wrong engine has something to get wrong.
 
+mod sorted;
+
 use num_bigint::BigInt;
 
+pub use self::sorted::Sorts;
 use crate::coefficients::Coefficients;
 use crate::dice::Dice;
-use crate::draft::{Draft, Equation, Monomial, Summand, Term};
+use crate::draft::{Draft, Equation, Guard, Monomial, Summand, Term};
 use crate::planted::Witness;
 use crate::random::Shape;
 use crate::recipe::Want;
@@ -226,18 +229,17 @@ fn constraints(dice: &mut Dice<'_>, mut shape: Shape, scale: usize) -> Draft {
         } else {
             vec![BigInt::from(if place == 0 { 1 } else { -1 }); moduli.len()]
         },
+        filter: Guard::TRUE,
         term: if place == 0 {
             Term::HOLE
         } else {
             tuple(dice, 1, true)
         },
     };
-    draft.equations.push(Equation {
-        name: "E".to_owned(),
-        moduli: moduli.clone(),
-        left: (0..shape.places).map(summand).collect(),
-        right: Vec::new(),
-    });
+    let left = (0..shape.places).map(summand).collect();
+    draft
+        .equations
+        .push(Equation::new("E", moduli.clone(), left));
     let transition = &mut draft.transitions[0];
     for _ in 0..dice.between(2, 3 + 2 * scale) {
         transition

@@ -22,6 +22,10 @@ fn reason(text: &str) -> String {
     }
 }
 
+fn hash(digest: u64, byte: u8) -> u64 {
+    (digest ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+}
+
 /// Runs a command line that quotes with `'`, and gives its exit code, stdout and stderr.
 fn run(line: &str) -> (i32, String, String) {
     let parts = line.split('\'').enumerate();
@@ -96,6 +100,71 @@ fn planted_answers_hold_for_every_kind_of_recipe() {
 }
 
 #[test]
+fn sorted_nets_are_read_and_have_their_planted_answers() {
+    let groups = ["Z", "Z", "Z/6", "Z/4 x Z"];
+    let wants = [
+        None,
+        Some(Want::Stable),
+        Some(Want::Subtle),
+        Some(Want::Unstable),
+    ];
+    let mut undecided = 0;
+    for seed in 0..240 {
+        let (group, want) = (groups[seed % 4], wants[seed / 4 % 4]);
+        let recipe = Recipe::new([1, 2, 5, 8, 30][seed % 5], group.parse().unwrap())
+            .sorted(true)
+            .seed(seed as u64)
+            .right_hand_side(seed % 3 > 0 && !group.contains('x'));
+        let Ok(text) = want.into_iter().fold(recipe, Recipe::want).generate() else {
+            assert_eq!((group, want), ("Z/6", Some(Want::Subtle)));
+            continue;
+        };
+        let model = Model::parse(&text).unwrap_or_else(|error| panic!("{error}\n{text}"));
+        let Some(want) = want else { continue };
+        let equation = model.equations().next().unwrap();
+        match equation
+            .stability(Method::Auto, &Options::new().max_work(1_000_000))
+            .unwrap()
+            .stability()
+        {
+            Stability::Undecided(_) => undecided += 1,
+            verdict => assert_eq!(
+                matches!(verdict, Stability::Unstable(_)),
+                want == Want::Unstable,
+                "{text}"
+            ),
+        }
+    }
+    assert!(undecided <= 3, "{undecided}");
+}
+
+#[test]
+fn each_kind_of_recipe_keeps_its_bytes() {
+    let digest = |sorted: bool| {
+        let mut digest = 0_u64;
+        for seed in 0..36 {
+            let recipe = Recipe::new(9, ["Z", "Z x Z/4", "Z"][seed % 3].parse().unwrap())
+                .sorted(sorted)
+                .seed(seed as u64)
+                .right_hand_side(seed % 3 == 2);
+            let want = [Want::Stable, Want::Subtle, Want::Unstable].get(seed % 4);
+            let text = want
+                .into_iter()
+                .copied()
+                .fold(recipe, Recipe::want)
+                .generate()
+                .unwrap();
+            digest = text.bytes().fold(digest, hash);
+        }
+        digest
+    };
+    assert_eq!(
+        [digest(false), digest(true)],
+        [15_918_712_123_571_903_059, 2_898_135_403_154_280_945]
+    );
+}
+
+#[test]
 fn planting_scales() {
     for (want, expected) in [(Want::Subtle, "search"), (Want::Unstable, "unstable")] {
         assert_eq!(
@@ -124,14 +193,19 @@ fn the_first_line_makes_the_net_again() {
         let (code, text, _) = run(line);
         assert!(code == 0 && Model::parse(&text).is_ok(), "{line}");
         assert_eq!(run(&text.lines().next().unwrap()[2..]).1, text);
-        digest = text.bytes().fold(digest, |digest, byte| {
-            (digest ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
-        });
+        digest = text.bytes().fold(digest, hash);
     }
     assert_eq!(
         digest, 15_782_221_117_580_821_587,
         "the same flags must give the same bytes in every build"
     );
+}
+
+#[test]
+fn the_first_line_of_a_sorted_net_makes_it_again() {
+    let (code, text, _) = run("generators gen --sorted --want unstable --depth 1 --density 0.5");
+    assert!(code == 0 && text.contains("\nsort S1 = "), "{text}");
+    assert_eq!(run(&text.lines().next().unwrap()[2..]).1, text);
 }
 
 #[test]
@@ -145,6 +219,7 @@ fn impossible_requests_say_why() {
         ("gen --density NaN", "density"),
         ("gen --signature f/1", "constant"),
         ("gen --group Z^2 --right-hand-side", "product"),
+        ("gen --sorted --signature c/0", "never both"),
         ("minsky --program 0+B", "no instruction"),
         ("minsky --program 0+A_1-A", "instruction B"),
         ("colouring --vertices 3 --edges 4", "at most 3"),

@@ -1,11 +1,13 @@
 //! The fuzz targets. Each turns bytes into a comparison, here and under `cargo test` alike.
 
+mod differences;
 mod knobs;
 mod metamorphic;
 mod minsky;
 mod pnml;
 mod readers;
 mod stability;
+mod unfolding;
 mod validity;
 mod zeros;
 
@@ -14,7 +16,7 @@ use std::sync::Mutex;
 
 use apn_engine::Model;
 use apn_generators::Want;
-use apn_generators::testing::{Dice, Draft, Sample};
+use apn_generators::testing::{Dice, Draft, Sample, Sorts};
 
 use crate::finding::Finding;
 use crate::mix::Mix;
@@ -30,10 +32,11 @@ pub enum Target {
     Parse,
     Pnml,
     Dimacs,
+    Unfolding,
 }
 
 impl Target {
-    const NAMES: [(Self, &str); 8] = [
+    const NAMES: [(Self, &str); 9] = [
         (Self::StabilityOracle, "stability_oracle"),
         (Self::ZerosOracle, "zeros_oracle"),
         (Self::Metamorphic, "metamorphic"),
@@ -42,6 +45,7 @@ impl Target {
         (Self::Parse, "parse"),
         (Self::Pnml, "pnml"),
         (Self::Dimacs, "dimacs"),
+        (Self::Unfolding, "unfolding"),
     ];
 
     pub fn name(self) -> &'static str {
@@ -57,13 +61,37 @@ impl Target {
                 sample.planted.map(|want| want != Want::Unstable),
             )
         };
-        let (draft, expected) = match self {
-            Self::StabilityOracle => planted(Sample::small(dice)),
+        let small = |dice: &mut Dice<'_>| match dice.fair() % 20 {
+            0..=4 => Sample::sorted(dice, Sorts::Small),
+            5 | 6 => Sample::sorted(dice, Sorts::Open),
+            7 | 8 => Sample::sorted(dice, Sorts::Infinite),
+            9 | 10 => Sample::sorted(dice, Sorts::Signature),
+            _ => Sample::small(dice),
+        };
+        let (mut draft, expected) = match self {
+            Self::StabilityOracle => planted(small(dice)),
             Self::Metamorphic => planted(Sample::large(dice)),
-            Self::ValidityOracle => (Sample::small(dice).draft, None),
+            Self::ValidityOracle => (small(dice).draft, None),
             Self::ZerosOracle => (Sample::zeros(dice), None),
+            Self::Unfolding => match dice.fair() % 50 {
+                0 => planted(Sample::sorted(dice, Sorts::Huge)),
+                1..=10 => {
+                    let sorts =
+                        *dice.pick(&[Sorts::Small, Sorts::Open, Sorts::Large, Sorts::Infinite]);
+                    (Sample::difference(dice, sorts), None)
+                }
+                11..=20 => planted(Sample::sorted(dice, Sorts::Small)),
+                21..=30 => planted(Sample::sorted(dice, Sorts::Open)),
+                _ => planted(Sample::sorted(dice, Sorts::Large)),
+            },
             _ => return None,
         };
+        if matches!(self, Self::ValidityOracle | Self::Unfolding) && dice.one_in(2) {
+            validity::supply(&mut draft, dice);
+        }
+        if self == Self::ValidityOracle && !dice.one_in(4) {
+            validity::settle(&mut draft);
+        }
         let draft = Draft {
             comments: Vec::new(),
             ..draft
@@ -99,6 +127,7 @@ impl Target {
             Self::ZerosOracle => zeros::check(case, mix),
             Self::Metamorphic => metamorphic::check(case, mix),
             Self::ValidityOracle => validity::check(case, mix),
+            Self::Unfolding => unfolding::check(case, mix),
             _ => stability::check(case, mix),
         }
     }
@@ -118,6 +147,17 @@ impl FromStr for Target {
 fn read(draft: &Draft) -> Result<Model, Finding> {
     Model::parse(&draft.to_string())
         .map_err(|error| Finding::new("a valid model is refused", error))
+}
+
+/// The model that was read from `draft`, with these sizes for its sorts `any`.
+fn with_sizes(model: &Model, draft: &Draft, sizes: &[usize]) -> Result<Model, Finding> {
+    let mut sorts = draft.open_sorts().into_iter().zip(sizes);
+    let fix = |model: Model, (sort, &size): (usize, _)| {
+        model.with_size(&draft.sorts[sort].name, size as u32)
+    };
+    sorts
+        .try_fold(model.clone(), fix)
+        .map_err(|error| Finding::new("a size is refused", error))
 }
 
 /// Starts the process again without libFuzzer's entropic schedule and its search for shorter

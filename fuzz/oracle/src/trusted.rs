@@ -5,7 +5,11 @@
 
 pub mod brute_force;
 pub mod by_value;
+mod candidates;
 pub mod element;
+pub mod filling;
 pub mod ground;
 pub mod literal;
+pub mod reach;
 pub mod semantics;
+pub mod unfold;

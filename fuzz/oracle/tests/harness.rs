@@ -1,7 +1,7 @@
 //! The harness itself: it refutes wrong verdicts, shrinks, and replays saved findings.
 
 use apn_engine::{Method, Model, Options, Reason, Stability};
-use apn_generators::testing::{Copier, Dice, Draft, Sample};
+use apn_generators::testing::{Copier, Dice, Draft, Sample, Sorts};
 use apn_oracle::testing::{Case, Mix, Target, shrink};
 use apn_oracle::{Confirmation, confirm};
 
@@ -13,7 +13,7 @@ fn is_unstable(draft: &Draft) -> bool {
         .equations()
         .next()
         .unwrap()
-        .stability(Method::Auto, &Options::new());
+        .stability(Method::Auto, &Options::new().max_work(100_000));
     matches!(decision.unwrap().stability(), Stability::Unstable(_))
 }
 
@@ -47,6 +47,98 @@ fn a_witness_that_is_spoiled_in_one_way_is_refuted() {
             against(old, new).contains(cause),
             "{new}: {}",
             against(old, new)
+        );
+    }
+}
+
+const SORTED: &str = "sort Seat = any
+sort Flag = down | up
+places Forks Eating : Seat
+places Flags : (Seat, Flag)
+transition eat
+if X != next(X)
+take Forks: X + next(X)
+read Flags: (X, up)
+put Eating: X
+equation E: Forks + Eating + prev(Eating) = all";
+
+#[test]
+fn a_sorted_witness_that_is_spoiled_in_one_way_is_refuted() {
+    let model = Model::parse(SORTED).unwrap();
+    let equation = model.equations().next().unwrap();
+    let decision = equation.stability(Method::Auto, &Options::new()).unwrap();
+    let spoilings = [
+        ("eat", "eat", "Replayed"),
+        ("= all", "= 2*all", "does not satisfy"),
+        ("X != next(X)", "X = next(X)", "not enabled"),
+        ("(X, up)", "(all, all)", "not enabled"),
+        ("read Flags", "take Flags", "another marking"),
+        ("prev(Eating)", "next(Eating)", "keeps the equation"),
+        ("X != next(X)", "X != 9", "too small"),
+    ];
+    for (old, new, cause) in spoilings {
+        let other = Model::parse(&SORTED.replace(old, new)).unwrap();
+        let confirmation = confirm(other.equations().next().unwrap(), decision.stability());
+        assert!(
+            format!("{confirmation:?}").contains(cause),
+            "{new}: {confirmation:?}"
+        );
+    }
+}
+
+#[test]
+fn the_search_tells_true_claims_on_a_sorted_net_from_false_ones() {
+    let claims = [
+        ("equation F: Forks + Eating + next(Eating) = all", true),
+        // It fails from three seats on.
+        ("equation F: Forks + Eating + prev(Eating) = all", false),
+        ("inequality F: Forks + Eating <= all", true),
+        ("inequality F: Eating + next(Eating) <= all", false),
+        ("inequality F: |Forks| + 3*|Eating| >= 7", true),
+        ("inequality F: |Forks| + 3*|Eating| <= 7", false),
+        ("equation F: [Flags.2 = up]*|Flags| + |Eating| = 0", true),
+        ("equation F: [Flags.2 = down]*|Flags| + |Eating| = 0", false),
+        // One token touches every seat, and another two.
+        (
+            "equation F: 3*all(Seat)@Eating + Flags.1 - next(Flags.1) = 0",
+            false,
+        ),
+        ("equation F over Z/2: |Forks| = 1", true),
+    ];
+    for (claim, stable) in claims {
+        let model = Model::parse(&format!("{SORTED}\n{claim}")).unwrap();
+        let confirmation = confirm(
+            model.equations().nth(1).unwrap(),
+            &Stability::Stable(Reason::Search),
+        );
+        match confirmation {
+            Confirmation::Searched => assert!(stable, "{claim}"),
+            Confirmation::Disagrees(why) => assert!(!stable, "{claim}: {why}"),
+            other => panic!("{claim}: {other:?}"),
+        }
+    }
+}
+
+#[test]
+fn a_sorted_net_shrinks_and_survives_its_file() {
+    let sorts = [Sorts::Small, Sorts::Open, Sorts::Infinite, Sorts::Large];
+    let samples =
+        (0..).map(|seed| Sample::sorted(&mut Dice::seeded(seed), sorts[seed as usize % 4]).draft);
+    for draft in samples.filter(is_unstable).take(8) {
+        let case = Case {
+            target: Target::Unfolding,
+            knobs: 1,
+            draft,
+            expected: None,
+        };
+        let small = shrink(Case::parse(&case.to_string()).unwrap().draft, is_unstable);
+        let arcs = small
+            .transitions
+            .iter()
+            .flat_map(|transition| transition.arcs());
+        assert!(
+            is_unstable(&small) && small.places.len() <= 2 && arcs.count() <= 2,
+            "{small}"
         );
     }
 }

@@ -1,10 +1,14 @@
 //! Copies what the engine has read or found into plain data.
 
+use std::cmp::Ordering;
 use std::collections::HashMap;
 
-use apn_engine::{Model, Tokens};
+use apn_engine::{Model, SortShape, TermShape, Tokens};
 
-use super::{Draft, Equation, Monomial, Summand, Term, Transition};
+use super::{
+    Declaration, Draft, Equation, Guard, Kind, Monomial, Operator, Place, Sort, Summand, Term,
+    Transition,
+};
 
 /// Drafts are trees, so terms that are deeper or larger than this are not copied.
 const MAX_DEPTH: usize = 400;
@@ -13,31 +17,122 @@ const MAX_SIZE: usize = 100_000;
 /// Each method gives `None` for a term that is too large.
 pub struct Copier<'m> {
     model: &'m Model,
-    symbols: HashMap<&'m str, usize>,
     places: HashMap<&'m str, usize>,
+    /// What becomes of each of the engine's sorts, and of each of its symbols.
+    sorts: Vec<Sort>,
+    symbols: Vec<usize>,
 }
 
 impl<'m> Copier<'m> {
     pub fn new(model: &'m Model) -> Self {
+        Self::numbering(model, |_| None)
+    }
+
+    /// For a model that was read from `draft`, and terms that go with that draft.
+    pub fn onto(model: &'m Model, draft: &Draft) -> Self {
+        let mut copier = Self::numbering(model, |name| {
+            draft.sorts.iter().position(|sort| sort.name == name)
+        });
+        let numbers: HashMap<&str, usize> = draft
+            .signature
+            .iter()
+            .map(|symbol| &*symbol.0)
+            .zip(0..)
+            .collect();
+        for (number, (name, _)) in copier.symbols.iter_mut().zip(model.signature()) {
+            *number = numbers.get(name).copied().unwrap_or(*number);
+        }
+        copier
+    }
+
+    fn numbering(model: &'m Model, number: impl Fn(&str) -> Option<usize>) -> Self {
+        let (table, mut sorts, mut declared) = (model.sort_table(), Vec::<Sort>::new(), 0..);
+        for (name, shape) in &table {
+            sorts.push(match shape {
+                SortShape::Plain => Sort::PLAIN,
+                SortShape::Product(parts) => {
+                    Sort::Product(parts.iter().map(|&part| sorts[part].clone()).collect())
+                }
+                _ if model.place_sorts().len() == 0 => Sort::Terms,
+                _ => Sort::Declared(
+                    name.and_then(&number)
+                        .or(declared.next())
+                        .unwrap_or_default(),
+                ),
+            });
+        }
         Self {
             model,
-            symbols: model.signature().map(|symbol| symbol.0).zip(0..).collect(),
             places: model.places().zip(0..).collect(),
+            sorts,
+            symbols: (0..model.signature().len()).collect(),
         }
+    }
+
+    /// Products need no names, so they get none.
+    fn declarations(&self) -> Vec<Declaration> {
+        let sorts = |numbers: Vec<usize>| {
+            numbers
+                .iter()
+                .map(|&number| self.sorts[number].clone())
+                .collect()
+        };
+        let declaration = |((name, shape), sort): ((Option<&str>, SortShape<'_>), &Sort)| {
+            let Sort::Declared(number) = sort else {
+                return None;
+            };
+            let kind = match shape {
+                SortShape::Enumeration(names) => {
+                    Kind::Enumeration(names.into_iter().map(str::to_owned).collect())
+                }
+                SortShape::Range { first, size } => Kind::Range {
+                    first,
+                    size: size as usize,
+                },
+                SortShape::Any(Some(size)) => Kind::Range {
+                    first: 1,
+                    size: size as usize,
+                },
+                SortShape::Any(None) => Kind::Any,
+                SortShape::Free(symbols) => Kind::Free(
+                    symbols
+                        .into_iter()
+                        .map(|(symbol, of)| (symbol, sorts(of)))
+                        .collect(),
+                ),
+                SortShape::Plain | SortShape::Product(_) => return None,
+            };
+            Some(Declaration {
+                name: name.map_or_else(|| format!("Sort{number}"), str::to_owned),
+                kind,
+            })
+        };
+        self.model
+            .sort_table()
+            .into_iter()
+            .zip(&self.sorts)
+            .filter_map(declaration)
+            .collect()
     }
 
     pub fn draft(&self) -> Option<Draft> {
         let model = self.model;
+        let mut sorts = model.place_sorts().map(|sort| self.sorts[sort].clone());
+        let place = |name: &str| Place {
+            name: name.to_owned(),
+            sort: sorts.next().unwrap_or(Sort::Terms),
+        };
         Some(Draft {
             comments: Vec::new(),
+            sorts: self.declarations(),
             signature: model
                 .signature()
                 .map(|(name, n)| (name.to_owned(), n))
                 .collect(),
-            places: model.places().map(str::to_owned).collect(),
+            places: model.places().map(place).collect(),
             transitions: model
                 .transitions()
-                .map(|transition| Some(self.transition(transition)?.0))
+                .map(|t| self.transition(t))
                 .collect::<Option<_>>()?,
             initial: self.marking(model.initial())?,
             equations: model
@@ -47,28 +142,33 @@ impl<'m> Copier<'m> {
         })
     }
 
-    /// With the names of its variables.
-    pub fn transition<'a>(
-        &self,
-        transition: apn_engine::Transition<'a>,
-    ) -> Option<(Transition, Vec<&'a str>)> {
-        let mut variables = Vec::new();
-        let copy = Transition {
+    fn transition(&self, transition: apn_engine::Transition<'_>) -> Option<Transition> {
+        let declared = transition
+            .variables()
+            .map(|(name, sort)| (name.to_owned(), self.sorts[sort].clone()));
+        Some(Transition {
             name: transition.name().to_owned(),
-            takes: self.monomials(transition.takes(), &mut variables)?,
-            puts: self.monomials(transition.puts(), &mut variables)?,
-        };
-        Some((copy, variables))
+            declared: declared.collect(),
+            guard: self.guard(transition.guard())?,
+            takes: self.marking(transition.takes())?,
+            puts: self.marking(transition.puts())?,
+            reads: Vec::new(),
+        })
     }
 
     pub fn equation(&self, equation: apn_engine::Equation<'_>) -> Option<Equation> {
-        let left = equation.left().map(|(place, coefficient, term)| {
-            Some(Summand {
-                place: self.places[place],
-                coefficient: coefficient.to_vec(),
-                term: self.term(term)?,
-            })
-        });
+        let left =
+            equation
+                .left()
+                .zip(equation.filters())
+                .map(|((place, coefficient, term), filter)| {
+                    Some(Summand {
+                        place: self.places[place],
+                        coefficient: coefficient.to_vec(),
+                        filter: self.guard(filter)?,
+                        term: self.term(term)?,
+                    })
+                });
         let right = equation
             .right()
             .map(|(coefficient, term)| Some((coefficient.to_vec(), self.term(term)?)));
@@ -76,57 +176,94 @@ impl<'m> Copier<'m> {
             name: equation.name().to_owned(),
             moduli: equation.group().moduli().to_vec(),
             left: left.collect::<Option<_>>()?,
+            relation: if equation.is_inequality() {
+                Ordering::Less
+            } else {
+                Ordering::Equal
+            },
             right: right.collect::<Option<_>>()?,
         })
     }
 
     pub fn marking<'a>(&self, tokens: impl Iterator<Item = Tokens<'a>>) -> Option<Vec<Monomial>> {
-        self.monomials(tokens, &mut Vec::new())
-    }
-
-    pub fn term(&self, term: apn_engine::Term<'_>) -> Option<Term> {
-        self.copy(term, &mut Vec::new(), 0, &mut 0)
-    }
-
-    fn monomials<'a>(
-        &self,
-        tokens: impl Iterator<Item = Tokens<'a>>,
-        variables: &mut Vec<&'a str>,
-    ) -> Option<Vec<Monomial>> {
         let monomial = |tokens: Tokens<'a>| {
-            let term = self.copy(tokens.term(), variables, 0, &mut 0)?;
             Some(Monomial::new(
                 self.places[tokens.place()],
-                term,
+                self.term(tokens.term())?,
                 tokens.count().clone(),
             ))
         };
         tokens.map(monomial).collect()
     }
 
-    fn copy<'a>(
+    pub fn term(&self, term: apn_engine::Term<'_>) -> Option<Term> {
+        self.copy(term, 0, &mut 0)
+    }
+
+    fn guard(&self, guard: Option<apn_engine::Term<'_>>) -> Option<Guard> {
+        guard.map_or(Some(Guard::TRUE), |guard| self.condition(guard, 0, &mut 0))
+    }
+
+    fn condition(
         &self,
-        term: apn_engine::Term<'a>,
-        variables: &mut Vec<&'a str>,
+        guard: apn_engine::Term<'_>,
         depth: usize,
         size: &mut usize,
-    ) -> Option<Term> {
-        *size += 1;
-        if depth > MAX_DEPTH || *size > MAX_SIZE {
-            return None;
+    ) -> Option<Guard> {
+        grow(depth, size)?;
+        let shape = guard.shape();
+        if let TermShape::Equal | TermShape::Less = shape {
+            let sides: Option<Vec<Term>> = guard
+                .arguments()
+                .map(|side| self.copy(side, depth + 1, size))
+                .collect();
+            let ordering = if shape == TermShape::Less {
+                Ordering::Less
+            } else {
+                Ordering::Equal
+            };
+            return Some(Guard::Compare(ordering, true, sides?.try_into().ok()?));
         }
-        if term.is_variable() {
-            let known = variables.iter().position(|&name| name == term.name());
-            let number = known.unwrap_or(variables.len());
-            variables.extend(known.is_none().then(|| term.name()));
-            return Some(Term::Variable(number));
-        }
-        let arguments = term
+        let parts = guard
             .arguments()
-            .map(|a| self.copy(a, variables, depth + 1, size));
-        Some(Term::Apply(
-            self.symbols[term.name()],
-            arguments.collect::<Option<_>>()?,
-        ))
+            .map(|part| self.condition(part, depth + 1, size));
+        let mut parts: Vec<Guard> = parts.collect::<Option<_>>()?;
+        match shape {
+            TermShape::Not => Some(parts.pop()?.negated()),
+            TermShape::And => Some(Guard::And(parts)),
+            TermShape::Or => Some(Guard::Or(parts)),
+            _ => None,
+        }
     }
+
+    fn copy(&self, term: apn_engine::Term<'_>, depth: usize, size: &mut usize) -> Option<Term> {
+        grow(depth, size)?;
+        let arguments = term.arguments().map(|a| self.copy(a, depth + 1, size));
+        let arguments = arguments.collect::<Option<_>>()?;
+        let operator = match term.shape() {
+            TermShape::Variable(number) => return Some(Term::Variable(number)),
+            TermShape::Symbol(number) => return Some(Term::Apply(self.symbols[number], arguments)),
+            TermShape::Element { sort, position } => match self.sorts[sort] {
+                Sort::Declared(sort) => Operator::Element(sort, position as usize),
+                _ => return Some(Term::DOT),
+            },
+            // The plain sort has one element.
+            TermShape::Shift { sort, .. } | TermShape::All(sort)
+                if self.sorts[sort] == Sort::PLAIN =>
+            {
+                return Some(Term::DOT);
+            }
+            TermShape::Shift { by, .. } => Operator::Shift(by.into()),
+            TermShape::All(sort) => Operator::All(self.sorts[sort].clone()),
+            TermShape::Tuple => Operator::Tuple,
+            TermShape::Component(number) => Operator::Component(number),
+            _ => return None,
+        };
+        Some(Term::Builtin(operator, arguments))
+    }
+}
+
+fn grow(depth: usize, size: &mut usize) -> Option<()> {
+    *size += 1;
+    (depth <= MAX_DEPTH && *size <= MAX_SIZE).then_some(())
 }

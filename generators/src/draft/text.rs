@@ -1,13 +1,17 @@
 //! Writes a draft as `.apn` text. It does not go through the engine's printer, so that the bytes
 //! depend on this crate alone and the engine's reader meets text that it did not write.
 
+mod expression;
+
+use std::cmp::Ordering;
 use std::fmt::{self, Write};
 
 use apn_engine::quoted;
 use num_bigint::BigInt;
-use num_traits::{One, Signed, Zero};
+use num_traits::Zero;
 
-use super::{Draft, Equation, Monomial, Term};
+use self::expression::sum;
+use super::{Declaration, Draft, Equation, Guard, Kind, Monomial, Sort, Summand, Term, Transition};
 
 impl Draft {
     /// A start for the names of variables that no symbol has.
@@ -15,35 +19,29 @@ impl Draft {
         unused_prefix("X", &self.signature)
     }
 
-    pub fn show(&self, term: &Term, variable: &dyn Fn(usize) -> String) -> String {
-        let mut text = String::new();
-        self.write_term(&mut text, term, variable);
-        text
-    }
-
-    fn write_term(&self, text: &mut String, term: &Term, variable: &dyn Fn(usize) -> String) {
-        match term {
-            Term::Variable(number) => text.push_str(&variable(*number)),
-            Term::Apply(symbol, _) => text.push_str(&quoted(&self.signature[*symbol].0)),
+    pub fn variable_name(&self, transition: &Transition, variable: usize) -> String {
+        match transition.declared.get(variable) {
+            Some(declared) => declared.0.clone(),
+            None => format!("{}{variable}", self.variable_prefix()),
         }
-        for (number, argument) in term.arguments().iter().enumerate() {
-            text.push_str(if number == 0 { "(" } else { ", " });
-            self.write_term(text, argument, variable);
-        }
-        text.extend(term.arguments().first().map(|_| ')'));
     }
 
     /// A line `place: sum` for each run of monomials on one place.
-    pub(crate) fn lines(&self, monomials: &[Monomial], prefix: &str) -> Vec<String> {
-        let variable = |number| format!("{prefix}{number}");
+    pub(crate) fn lines(
+        &self,
+        monomials: &[Monomial],
+        variable: &dyn Fn(usize) -> String,
+    ) -> Vec<String> {
         let line = |run: &[Monomial]| {
             let summands = run.iter().map(|m| {
-                (
-                    std::slice::from_ref(&m.count),
-                    self.show(&m.term, &variable),
-                )
+                let term = (m.term != Term::DOT).then(|| self.show(&m.term, variable));
+                (std::slice::from_ref(&m.count), term)
             });
-            format!("{}: {}", quoted(&self.places[run[0].place]), sum(summands))
+            format!(
+                "{}: {}",
+                quoted(&self.places[run[0].place].name),
+                sum(summands)
+            )
         };
         monomials
             .chunk_by(|a, b| a.place == b.place)
@@ -51,19 +49,122 @@ impl Draft {
             .collect()
     }
 
-    fn write_equation(&self, f: &mut fmt::Formatter<'_>, equation: &Equation) -> fmt::Result {
-        let left = equation.left.iter().map(|summand| {
-            let place = quoted(&self.places[summand.place]);
-            let mut text = self.show(&summand.term, &|_| place.to_string());
-            if summand.term.variables() == 0 {
-                text.extend(["@", &place]);
+    fn definition(&self, kind: &Kind) -> String {
+        let constructor = |(symbol, arguments): &(usize, Vec<Sort>)| {
+            let name = quoted(&self.signature[*symbol].0);
+            if arguments.is_empty() {
+                name.to_string()
+            } else {
+                format!("{name}{}", self.show_sorts(arguments))
             }
-            (&summand.coefficient[..], text)
+        };
+        match kind {
+            Kind::Enumeration(names) => Vec::from_iter(names.iter().map(|n| quoted(n))).join(" | "),
+            Kind::Range { first, size } => format!("{first}..{}", first + *size as i64 - 1),
+            Kind::Any => "any".to_owned(),
+            Kind::Product(components) => self.show_sorts(components),
+            Kind::Free(list) => Vec::from_iter(list.iter().map(constructor)).join(" | "),
+        }
+    }
+
+    fn write_declarations(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for Declaration { name, kind } in &self.sorts {
+            writeln!(f, "sort {} = {}", quoted(name), self.definition(kind))?;
+        }
+        for symbols in self.signature.chunks(12).filter(|_| self.sorts.is_empty()) {
+            f.write_str("signature")?;
+            for (name, arity) in symbols {
+                write!(f, " {}/{arity}", quoted(name))?;
+            }
+            f.write_char('\n')?;
+        }
+        let runs = self.places.chunk_by(|a, b| a.sort == b.sort);
+        for places in runs.flat_map(|run| run.chunks(12)) {
+            let names: Vec<_> = places.iter().map(|place| quoted(&place.name)).collect();
+            write!(f, "places {}", names.join(" "))?;
+            if ![Sort::Terms, Sort::PLAIN].contains(&places[0].sort) {
+                write!(f, " : {}", self.show_sort(&places[0].sort))?;
+            }
+            f.write_char('\n')?;
+        }
+        Ok(())
+    }
+
+    fn write_transition(
+        &self,
+        f: &mut fmt::Formatter<'_>,
+        transition: &Transition,
+        prefix: &str,
+    ) -> fmt::Result {
+        let variable = |number: usize| match transition.declared.get(number) {
+            Some(declared) => quoted(&declared.0).to_string(),
+            None => format!("{prefix}{number}"),
+        };
+        writeln!(f, "\ntransition {}", quoted(&transition.name))?;
+        for (number, (name, sort)) in transition.declared.iter().enumerate() {
+            let inferred = name.starts_with(char::is_uppercase)
+                && transition.arcs().any(|arc| arc.term.mentions(number));
+            if transition.mentions(number) && !inferred && !self.sorts.is_empty() {
+                writeln!(f, "  var  {} : {}", variable(number), self.show_sort(sort))?;
+            }
+        }
+        if transition.guard != Guard::TRUE {
+            writeln!(
+                f,
+                "  if   {}",
+                self.show_guard(&transition.guard, &variable)
+            )?;
+        }
+        let Transition {
+            takes, reads, puts, ..
+        } = transition;
+        for (keyword, arcs) in [("take", takes), ("read", reads), ("put ", puts)] {
+            for line in self.lines(arcs, &variable) {
+                writeln!(f, "  {keyword} {line}")?;
+            }
+        }
+        Ok(())
+    }
+
+    fn show_weight(
+        &self,
+        Summand {
+            place,
+            filter,
+            term,
+            ..
+        }: &Summand,
+    ) -> String {
+        let place = quoted(&self.places[*place].name);
+        let token = |_| place.to_string();
+        let value = match self.show(term, &token) {
+            _ if *term == Term::DOT => format!("|{place}|"),
+            text if term.variables() == 0 => format!("{text}@{place}"),
+            text => text,
+        };
+        if *filter == Guard::TRUE {
+            value
+        } else {
+            format!("[{}]*{value}", self.show_guard(filter, &token))
+        }
+    }
+
+    fn write_equation(&self, f: &mut fmt::Formatter<'_>, equation: &Equation) -> fmt::Result {
+        let left = (equation.left.iter()).map(|s| (&s.coefficient[..], Some(self.show_weight(s))));
+        let right = equation.right.iter().map(|(coefficient, value)| {
+            let value = (*value != Term::DOT).then(|| self.show(value, &|_| String::new()));
+            (&coefficient[..], value)
         });
-        let right = equation
-            .right
-            .iter()
-            .map(|(coefficient, value)| (&coefficient[..], self.show(value, &|_| String::new())));
+        let (name, left, mut right) = (quoted(&equation.name), sum(left), sum(right));
+        // A lone 0 would be the empty sum.
+        if right == "0"
+            && equation
+                .right
+                .iter()
+                .any(|monomial| monomial.1 != Term::DOT)
+        {
+            right.insert_str(0, "1*");
+        }
         let factor = |modulus: &BigInt| {
             if modulus.is_zero() {
                 "Z".to_owned()
@@ -71,14 +172,12 @@ impl Draft {
                 format!("Z/{modulus}")
             }
         };
-        let group: Vec<String> = equation.moduli.iter().map(factor).collect();
-        let (name, group) = (quoted(&equation.name), group.join(" x "));
-        writeln!(
-            f,
-            "equation {name} over {group}: {} = {}",
-            sum(left),
-            sum(right)
-        )
+        let group = Vec::from_iter(equation.moduli.iter().map(factor)).join(" x ");
+        match equation.relation {
+            Ordering::Equal => writeln!(f, "equation {name} over {group}: {left} = {right}"),
+            Ordering::Less => writeln!(f, "inequality {name}: {left} <= {right}"),
+            Ordering::Greater => writeln!(f, "inequality {name}: {left} >= {right}"),
+        }
     }
 }
 
@@ -103,64 +202,21 @@ pub(crate) fn element(components: &[BigInt]) -> String {
     }
 }
 
-fn sum<'a>(summands: impl Iterator<Item = (&'a [BigInt], String)>) -> String {
-    let (mut text, mut line_start) = (String::new(), 0);
-    for (coefficient, term) in summands {
-        let (negative, factor) = match coefficient {
-            [only] if only.magnitude().is_one() => (only.is_negative(), String::new()),
-            [only] => (only.is_negative(), format!("{}*", only.magnitude())),
-            tuple => (false, element(tuple) + "*"),
-        };
-        if text.len() - line_start > 72 {
-            text.push_str(" \\\n ");
-            line_start = text.len();
-        }
-        let sign = match (text.is_empty(), negative) {
-            (true, false) => "",
-            (true, true) => "-",
-            (false, false) => " + ",
-            (false, true) => " - ",
-        };
-        text.extend([sign, &factor, &term]);
-    }
-    if text.is_empty() {
-        "0".to_owned()
-    } else {
-        text
-    }
-}
-
 impl fmt::Display for Draft {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for line in self.comments.iter().flat_map(|comment| comment.lines()) {
             writeln!(f, "# {line}")?;
         }
-        for symbols in self.signature.chunks(12) {
-            f.write_str("signature")?;
-            for (name, arity) in symbols {
-                write!(f, " {}/{arity}", quoted(name))?;
-            }
-            f.write_char('\n')?;
-        }
-        for places in self.places.chunks(12) {
-            let names: Vec<_> = places.iter().map(|name| quoted(name)).collect();
-            writeln!(f, "places {}", names.join(" "))?;
-        }
+        self.write_declarations(f)?;
         let prefix = self.variable_prefix();
-        let write_lines = |f: &mut fmt::Formatter<'_>, keyword: &str, monomials: &[Monomial]| {
-            let lines = self.lines(monomials, &prefix);
-            lines
-                .iter()
-                .try_for_each(|line| writeln!(f, "{keyword} {line}"))
-        };
         for transition in &self.transitions {
-            writeln!(f, "\ntransition {}", quoted(&transition.name))?;
-            write_lines(f, "  take", &transition.takes)?;
-            write_lines(f, "  put ", &transition.puts)?;
+            self.write_transition(f, transition, &prefix)?;
         }
         if !self.initial.is_empty() {
             f.write_char('\n')?;
-            write_lines(f, "initial", &self.initial)?;
+        }
+        for line in self.lines(&self.initial, &|_| String::new()) {
+            writeln!(f, "initial {line}")?;
         }
         f.write_char('\n')?;
         self.equations

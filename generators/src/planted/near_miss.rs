@@ -14,6 +14,8 @@ pub struct Witness {
     pub transition: usize,
     pub mode: Vec<Term>,
     pub before: Vec<Monomial>,
+    /// Those of the sorts `any`.
+    pub sizes: Vec<usize>,
 }
 
 impl Layout<'_> {
@@ -33,7 +35,8 @@ impl Layout<'_> {
             let change = self.change(dice, &mut draft.transitions[number], arc);
             self.write_weight(draft, place);
             if let Some(witness) = (0..3).find_map(|_| self.witness(dice, draft, number)) {
-                return self.explain(draft, change, place, witness);
+                witness.explain(draft, change, place);
+                return witness;
             }
             draft.transitions[number] = old;
             self.weights[place] = Some(weight);
@@ -48,8 +51,10 @@ impl Layout<'_> {
             transition: 0,
             mode: Vec::new(),
             before: self.stock.clone(),
+            sizes: Vec::new(),
         };
-        self.explain(draft, "an arc", place, witness)
+        witness.explain(draft, "an arc", place);
+        witness
     }
 
     /// Changes an arc of the transition, or the weight of that arc's place, and says what.
@@ -117,6 +122,7 @@ impl Layout<'_> {
             transition: number,
             mode,
             before,
+            sizes: Vec::new(),
         })
     }
 
@@ -139,32 +145,28 @@ impl Layout<'_> {
                 while let Some((term, goal)) = pairs.pop() {
                     match term {
                         Term::Variable(variable) => mode[*variable] = goal.clone(),
-                        Term::Apply(_, arguments) => {
-                            pairs.extend(arguments.iter().zip(goal.arguments()))
-                        }
+                        _ => pairs.extend(term.arguments().iter().zip(goal.arguments())),
                     }
                 }
             }
         }
         mode
     }
+}
 
-    fn explain(&self, draft: &mut Draft, change: &str, place: usize, witness: Witness) -> Witness {
-        let (prefix, transition) = (
-            draft.variable_prefix(),
-            &draft.transitions[witness.transition],
-        );
-        let occurs = |variable: usize| {
-            let variable = Term::Variable(variable);
-            transition
-                .arcs()
-                .any(|arc| arc.term.subterms().any(|term| *term == variable))
-        };
-        let bindings: String = (witness.mode.iter().enumerate())
-            .filter(|binding| occurs(binding.0))
+impl Witness {
+    /// Writes the step into the draft's comments.
+    pub(crate) fn explain(&self, draft: &mut Draft, change: &str, place: usize) {
+        let (prefix, transition) = (draft.variable_prefix(), &draft.transitions[self.transition]);
+        let bindings: String = (self.mode.iter().enumerate())
+            .filter(|binding| transition.mentions(binding.0))
             .map(|(n, value)| format!(", {prefix}{n} = {}", draft.show(value, &|_| String::new())))
             .collect();
-        let marking = if witness.before.is_empty() {
+        let sizes = draft.open_sorts().into_iter().zip(&self.sizes);
+        let sizes: String = sizes
+            .map(|(sort, size)| format!(", |{}| = {size}", draft.sorts[sort].name))
+            .collect();
+        let marking = if self.before.is_empty() {
             "the empty marking"
         } else {
             "this marking:"
@@ -172,20 +174,19 @@ impl Layout<'_> {
         let mut comments = vec![
             format!(
                 "A stable net with one change: {change} of {}.",
-                draft.places[place]
+                draft.places[place].name
             ),
             format!(
-                "The step {}{bindings} breaks E from {marking}",
+                "The step {}{bindings}{sizes} breaks E from {marking}",
                 transition.name
             ),
         ];
         comments.extend(
             draft
-                .lines(&witness.before, &prefix)
+                .lines(&self.before, &|_| String::new())
                 .iter()
                 .map(|line| format!("  {line}")),
         );
         draft.comments.extend(comments);
-        witness
     }
 }

@@ -158,23 +158,12 @@ impl<'a> Layout<'a> {
 
     pub fn equation(&self) -> Equation {
         let summand = |(place, weight): (usize, &Option<Weight>)| {
-            weight.as_ref().map(|weight| Summand {
-                place,
-                coefficient: self.coefficient(weight),
-                term: weight.term.clone(),
-            })
+            weight
+                .as_ref()
+                .map(|weight| Summand::new(place, self.coefficient(weight), weight.term.clone()))
         };
-        Equation {
-            name: "E".to_owned(),
-            moduli: self.shape.coefficients.moduli.clone(),
-            left: self
-                .weights
-                .iter()
-                .enumerate()
-                .filter_map(summand)
-                .collect(),
-            right: Vec::new(),
-        }
+        let left = self.weights.iter().enumerate().filter_map(summand);
+        Equation::new("E", self.shape.coefficients.moduli.clone(), left.collect())
     }
 
     /// `first`, scaled, and tokens of the same value and absolute weight on a place of its zone.

@@ -1,14 +1,13 @@
 //! `metamorphic`: changes that cannot move the verdict, on models too large to search.
 
 use apn_engine::{BigInt, Method, Tuning};
-use apn_generators::testing::{Copier, Dice, Draft, Term};
+use apn_generators::testing::{Dice, Draft, Term};
 
-use super::stability::{Verdict, agrees, check_expectation, decide};
+use super::stability::{Answer, check_expectation, decide};
 use super::{knobs, read};
 use crate::finding::{Finding, ensure};
 use crate::mix::Mix;
 use crate::regression::Case;
-use crate::trusted::semantics::Net;
 
 type Change = fn(&mut Draft, &mut Dice<'_>);
 
@@ -23,8 +22,7 @@ const CHANGES: [(&str, Change); 6] = [
 
 pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
     let dice = &mut Dice::seeded(case.knobs);
-    let before =
-        verdict(&case.draft, Tuning::default())?.expect("auto gives a verdict or a finding");
+    let before = verdict(&case.draft, Tuning::default())?;
     let (mut draft, mut made) = (case.draft.clone(), Vec::new());
     for _ in 0..2 {
         for (name, change) in CHANGES {
@@ -36,7 +34,7 @@ pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
         let tuning = knobs::random(dice);
         let after = verdict(&draft, tuning)?;
         ensure(
-            after.is_none_or(|after| agrees(before, after, &tuning)),
+            before.agrees(after, &tuning),
             "a harmless change moves the verdict",
             || {
                 format!(
@@ -49,14 +47,8 @@ pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
     check_expectation(case, before, mix)
 }
 
-fn verdict(draft: &Draft, tuning: Tuning) -> Result<Option<Verdict>, Finding> {
-    let model = read(draft)?;
-    let equation = model.equations().next().expect("a case has an equation");
-    let copy = Copier::new(&model)
-        .draft()
-        .expect("a draft's terms are small");
-    let mut net = Net::new(&copy, &copy.equations[0]).ok();
-    decide(equation, Method::Auto, tuning, net.as_mut())
+fn verdict(draft: &Draft, tuning: Tuning) -> Result<Answer, Finding> {
+    decide(&read(draft)?, draft, Method::Auto, tuning)
 }
 
 fn permutation(dice: &mut Dice<'_>, length: usize) -> Vec<usize> {
@@ -72,7 +64,7 @@ fn rename(draft: &mut Draft, dice: &mut Dice<'_>) {
         .iter_mut()
         .map(|transition| &mut transition.name);
     for (number, name) in symbols
-        .chain(&mut draft.places)
+        .chain(draft.places.iter_mut().map(|place| &mut place.name))
         .chain(transitions)
         .enumerate()
     {
@@ -184,7 +176,7 @@ fn add_places(draft: &mut Draft, dice: &mut Dice<'_>) {
         let at = dice.below(draft.places.len() + 1);
         draft
             .places
-            .insert(at, format!("Unused{}", draft.places.len()));
+            .insert(at, format!("Unused{}", draft.places.len()).into());
         let shift = |place: &mut usize| *place += usize::from(*place >= at);
         draft
             .monomials_mut()

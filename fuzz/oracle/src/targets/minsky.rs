@@ -7,10 +7,10 @@ use apn_engine::{Model, Options, Validity};
 use apn_generators::Machine;
 use apn_generators::testing::{Copier, Dice, Instruction, Term};
 
-use super::validity::modes;
 use crate::confirm::step_from;
 use crate::mix::Mix;
 use crate::trusted::element::TooLarge;
+use crate::trusted::reach::modes;
 use crate::trusted::semantics::{Marking, Net};
 
 const STEPS: usize = 60;
@@ -99,7 +99,7 @@ fn lockstep(machine: &Machine, mix: &mut Mix) -> Result<Option<String>, TooLarge
         }
         successors.clear();
         for transition in 0..draft.transitions.len() {
-            for mode in modes(&mut net, marking, transition).0 {
+            for mode in modes(&mut net, marking, transition)?.0 {
                 successors.extend(net.fire(marking, transition, &mode)?);
             }
         }

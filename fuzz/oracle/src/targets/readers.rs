@@ -6,18 +6,19 @@
 
 use apn_engine::{Method, Model, Options, SmtEncoding, Stability, Tuning};
 use apn_generators::Cnf;
-use apn_generators::testing::{Dice, Sample};
+use apn_generators::testing::{Dice, Sample, Sorts};
 
 use super::knobs;
 use crate::mix::Mix;
 
-const APN_WORDS: &str = "signature |places |transition |take |put |initial |equation | over |Z|Z/|^2| x |(|)|,|:|*|+|-|=|@|\\\n|\r\n|\"|#|0|18446744073709551616|X|a|−|·|ℤ|\u{a0}|'|\\u{a}";
+const APN_WORDS: &str = "signature |places |transition |take |put |initial |equation | over |Z|Z/|^2| x |(|)|,|:|*|+|-|=|@|\\\n|\r\n|\"|#|0|18446744073709551616|X|a|−|·|ℤ|\u{a0}|'|\\u{a}|sort |sort S9 = | = any|..|1..0|4294967296|read |if |var x : S1\n|inequality |<=|>=|!=|<| and | or |not |all|all(S1)|next(|prev(|.1|.0|.3|[|]|S1|P1|X0|dot|\"-1\"|≤|≠";
 const DIMACS_WORDS: &str = "p cnf |c |%\n|0|\n|-| |1|\r|9223372036854775808|\t";
 
 pub(super) fn edited(document: &str, words: &str, dice: &mut Dice<'_>) -> Vec<u8> {
     let (mut bytes, words) = (
         document.as_bytes().to_vec(),
-        Vec::from_iter(words.split('|')),
+        // The separator is a word too.
+        Vec::from_iter(words.split('|').chain(["|"])),
     );
     for _ in 0..dice.between(0, 3) {
         let mut start = dice.below(bytes.len() + 1);
@@ -113,9 +114,19 @@ pub(super) fn check_model(bytes: &[u8]) -> Result<bool, String> {
 
 pub fn check_apn(bytes: &[u8], mix: &mut Mix) -> Result<(), String> {
     let dice = &mut Dice::from_bytes(bytes);
-    let document = Sample::small(&mut Dice::seeded(dice.number(1 << 16)))
-        .draft
-        .to_string();
+    let seeded = &mut Dice::seeded(dice.number(1 << 16));
+    let sorts = [
+        Sorts::Small,
+        Sorts::Open,
+        Sorts::Infinite,
+        Sorts::Signature,
+        Sorts::Large,
+    ];
+    let document = match sorts.get(seeded.below(8)) {
+        Some(&sorts) => Sample::sorted(seeded, sorts),
+        None => Sample::small(seeded),
+    };
+    let document = document.draft.to_string();
     check_both(bytes, &edited(&document, APN_WORDS, dice), mix, check_model)
 }
 

@@ -1,79 +1,137 @@
 //! `stability_oracle`: every method and path of the decision, against the two searches.
 
-use apn_engine::{Equation, Error, Limit, Method, Options, Reason, Stability, Tuning, Witness};
-use apn_generators::testing::{Copier, Dice};
+use apn_engine::{Error, Limit, Method, Model, Options, Reason, Stability, Tuning, Witness};
+use apn_generators::testing::{Copier, Dice, Draft, Guard, Term};
 
 use super::{knobs, read};
-use crate::confirm;
+use crate::confirm::{replay, sized, small_sizes, violation};
 use crate::finding::{Finding, ensure};
 use crate::mix::Mix;
 use crate::regression::Case;
-use crate::trusted::by_value;
+use crate::trusted::filling::Filler;
 use crate::trusted::literal::{self, Bounds};
-use crate::trusted::semantics::Net;
+use crate::trusted::reach::is_place_invariant;
+use crate::trusted::semantics::{Marking, Net};
 
 /// `auto` settles a model of this size with far less work.
 const PLENTY: u64 = 5_000_000;
+/// The work for a model on which the decision may be incomplete.
+const FAIR: u64 = 500_000;
 /// The methods that enumerate zeros are compared when they end within this work.
 const BUDGET: u64 = 600;
 const EFFORT: usize = 250;
 
-/// Why the equation is stable, or `None` for unstable.
-pub type Verdict = Option<Reason>;
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Answer {
+    Stable(Reason),
+    Unstable,
+    Undecided,
+}
 
-/// Decides, and replays the witness on `net` if there is one. The outer `None` is "no verdict".
+impl Answer {
+    pub fn is_stable(self) -> Option<bool> {
+        (self != Self::Undecided).then_some(self != Self::Unstable)
+    }
+
+    pub fn contradicts(self, other: Self) -> bool {
+        self.is_stable()
+            .zip(other.is_stable())
+            .is_some_and(|(a, b)| a != b)
+    }
+
+    /// The reasons must be the same too. But with less work for satisfiability, an unsatisfiable
+    /// place invariant may get the other one.
+    pub fn agrees(self, tuned: Self, tuning: &Tuning) -> bool {
+        [self, Self::Undecided].contains(&tuned)
+            || tuning.glance < Tuning::default().glance
+                && [self, tuned]
+                    == [Reason::Unsatisfiable, Reason::PlaceInvariant].map(Self::Stable)
+    }
+}
+
+/// Whether the model is of the paper's class: a signature, no guards, and one term on a place.
+fn is_classic(draft: &Draft) -> bool {
+    let equation = &draft.equations[0];
+    draft.sorts.is_empty()
+        && draft
+            .transitions
+            .iter()
+            .all(|transition| transition.guard == Guard::TRUE)
+        && equation.relation.is_eq()
+        && equation.is_single_valued()
+        && (equation.left.iter())
+            .all(|weight| weight.filter == Guard::TRUE && weight.term != Term::DOT)
+}
+
+/// At fixed sizes the decision is complete for place invariants, and where a token has one value.
+fn must_decide(draft: &Draft) -> bool {
+    let equation = &draft.equations[0];
+    let is_small = draft.sorts.iter().all(|sort| sort.kind.size() < Some(1000));
+    let is_invariant = || {
+        Net::new(draft, equation).and_then(|mut net| is_place_invariant(&mut net)) == Ok(Some(true))
+    };
+    draft.open_sorts().is_empty()
+        && (equation.relation.is_eq() && equation.is_single_valued() || is_small && is_invariant())
+}
+
+/// Decides the first equation of a model that was read from `draft`, and replays the witness.
 pub fn decide(
-    equation: Equation<'_>,
+    model: &Model,
+    draft: &Draft,
     method: Method,
     tuning: Tuning,
-    net: Option<&mut Net<'_>>,
-) -> Result<Option<Verdict>, Finding> {
-    let enumerates = method != Method::Auto;
+) -> Result<Answer, Finding> {
+    let equation = model.equations().next().expect("a case has an equation");
+    let (enumerates, classic) = (method != Method::Auto, is_classic(draft));
     let in_range = equation.right().next().is_none()
         && (equation.group().moduli().len() == 1
             || method == Method::Basis && equation.group().order().is_some());
-    let decision = match equation.stability(
-        method,
-        &Options::new()
-            .tuning(tuning)
-            .max_work(if enumerates { BUDGET } else { PLENTY }),
-    ) {
-        Err(Error::Unsupported(_)) if enumerates && !in_range => return Ok(None),
-        Ok(_) if enumerates && !in_range => {
+    let within = |work| equation.stability(method, &Options::new().tuning(tuning).max_work(work));
+    let mut result = within(if enumerates { BUDGET } else { FAIR });
+    let is_open = |stability: &Stability<'_>| matches!(stability, Stability::Undecided(_));
+    let required = !enumerates
+        && result
+            .as_ref()
+            .is_ok_and(|decision| is_open(decision.stability()))
+        && must_decide(draft);
+    if required {
+        result = within(PLENTY);
+    }
+    let decision = match result {
+        Err(Error::Unsupported(_)) if enumerates && !(in_range && classic) => {
+            return Ok(Answer::Undecided);
+        }
+        Ok(_) if enumerates && classic && !in_range => {
             return Err(Finding::new("a method leaves its range", method));
         }
         result => result.map_err(|error| Finding::new("the engine fails", error))?,
     };
     match decision.stability() {
-        Stability::Stable(reason) => Ok(Some(Some(*reason))),
+        Stability::Stable(reason) => Ok(Answer::Stable(*reason)),
         Stability::Unstable(witness) => {
-            if !enumerates {
+            if !enumerates && classic {
                 check_layout(witness)?;
             }
-            let replayed =
-                net.map(|net| confirm::replay(net, &Copier::new(equation.model()), witness));
-            match replayed {
-                Some(Ok(Err(why))) => Err(Finding::new(
+            match replay(
+                draft,
+                &draft.equations[0],
+                &Copier::onto(model, draft),
+                witness,
+            ) {
+                Ok(Err(why)) => Err(Finding::new(
                     "a witness is wrong",
                     format!("{method}: {why}\n{witness}"),
                 )),
-                _ => Ok(Some(None)),
+                _ => Ok(Answer::Unstable),
             }
         }
-        Stability::Undecided(Limit::Work) if enumerates => Ok(None),
-        Stability::Undecided(Limit::Memory) if knobs::is_cramped(&tuning) => Ok(None),
+        Stability::Undecided(Limit::Memory) if knobs::is_cramped(&tuning) => Ok(Answer::Undecided),
+        Stability::Undecided(_) if !required => Ok(Answer::Undecided),
         other => Err(Finding::new(
             "a small model is undecided",
-            format!("{other:?}"),
+            format!("{other:?} with {tuning:?}"),
         )),
     }
-}
-
-/// With less work for satisfiability, an unsatisfiable place invariant may get the other reason.
-pub fn agrees(usual: Verdict, tuned: Verdict, tuning: &Tuning) -> bool {
-    usual == tuned
-        || tuning.glance < Tuning::default().glance
-            && (usual, tuned) == (Some(Reason::Unsatisfiable), Some(Reason::PlaceInvariant))
 }
 
 /// The totals that a witness shows for its value must be the wanted one, and then another.
@@ -94,102 +152,116 @@ fn check_layout(witness: &Witness<'_>) -> Result<(), Finding> {
     )
 }
 
-pub fn check_expectation(case: &Case, verdict: Verdict, mix: &mut Mix) -> Result<(), Finding> {
-    mix.note(match verdict {
-        None => "unstable",
-        Some(Reason::Search) => "subtle",
-        Some(Reason::PlaceInvariant) => "invariant",
-        Some(_) => "unsatisfiable",
+pub fn check_expectation(case: &Case, answer: Answer, mix: &mut Mix) -> Result<(), Finding> {
+    mix.note(match answer {
+        Answer::Unstable => "unstable",
+        Answer::Undecided => "undecided",
+        Answer::Stable(Reason::Search) => "subtle",
+        Answer::Stable(Reason::Unsatisfiable) => "unsatisfiable",
+        Answer::Stable(_) => "invariant",
     });
     ensure(
         case.expected
-            .is_none_or(|stable| stable == verdict.is_some()),
+            .zip(answer.is_stable())
+            .is_none_or(|(planted, found)| planted == found),
         "the planted verdict is missed",
-        || format!("{verdict:?}"),
+        || format!("{answer:?}"),
     )
 }
 
-pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
-    let model = read(&case.draft)?;
-    let equation = model.equations().next().expect("a case has an equation");
-    // Witnesses name variables as the engine read them; the search sees the draft as it was made.
-    let copy = Copier::new(&model)
-        .draft()
-        .expect("a draft's terms are small");
-    let (Ok(mut net), Ok(mut as_read)) = (
-        Net::new(&case.draft, &case.draft.equations[0]),
-        Net::new(&copy, &copy.equations[0]),
-    ) else {
-        return Ok(());
-    };
-    let dice = &mut Dice::seeded(case.knobs);
-    let usual = decide(
-        equation,
-        Method::Auto,
-        Tuning::default(),
-        Some(&mut as_read),
-    )?;
-    let verdict = usual.expect("auto gives a verdict or a finding");
-
-    let mut found = by_value::search(&mut net, EFFORT).ok().flatten();
-    if found.is_none() && verdict.is_none() {
-        found = by_value::search(&mut net, 16 * EFFORT).ok().flatten();
-    }
-    if found.is_none() && dice.one_in(16) {
-        let terms = net.universe.terms(&case.draft.signature, 1, 2);
-        let searched = literal::search(
-            &mut net,
-            &Bounds {
-                terms: &terms,
-                tokens: 2,
-                steps: 2,
-                effort: 400,
-            },
-        );
-        searched.iter().for_each(|_| mix.note("searched literally"));
-        found = searched.ok().flatten();
-    }
-    match (found, verdict) {
-        (Some(step), Some(_)) => {
-            return Err(Finding::new(
-                "stable, but a step breaks it",
-                net.describe(&step),
-            ));
+/// Holds the reason for "stable" against the net at its two smallest sizes.
+fn check_reason(
+    draft: &Draft,
+    reason: Reason,
+    literally: bool,
+    mix: &mut Mix,
+) -> Result<(), Finding> {
+    for (number, sizes) in small_sizes(draft, draft.equations.first(), 2)
+        .iter()
+        .enumerate()
+    {
+        let draft = sized(draft, sizes);
+        let Ok(net) = &mut Net::new(&draft, &draft.equations[0]) else {
+            continue;
+        };
+        let bounds = Bounds {
+            terms: 2,
+            depth: 1,
+            tokens: 2,
+            steps: 2,
+            effort: 400,
+        };
+        if literally
+            && number == 0
+            && let Ok(found) = literal::search(net, &bounds)
+        {
+            mix.note("searched literally");
+            if let Some(step) = found {
+                return Err(Finding::new(
+                    "stable, but a step breaks it",
+                    net.describe(&step),
+                ));
+            }
         }
-        (Some(_), None) => mix.note("violation found by the oracle too"),
-        (None, _) => {}
+        let refuted = match reason {
+            Reason::Unsatisfiable => matches!(
+                Filler::new(net, EFFORT).satisfying(Marking::new(), None),
+                Ok(Some(_))
+            ),
+            Reason::PlaceInvariant => is_place_invariant(net) == Ok(Some(false)),
+            _ => false,
+        };
+        ensure(!refuted, "the reason is wrong", || {
+            format!("{reason:?} at the sizes {sizes:?}")
+        })?;
     }
-    if verdict == Some(Reason::Unsatisfiable) {
-        let satisfying = by_value::Search::new(&mut net, EFFORT).satisfying(Default::default());
-        ensure(
-            !matches!(satisfying, Ok(Some(_))),
-            "unsatisfiable, but a marking satisfies it",
-            String::new,
-        )?;
+    Ok(())
+}
+
+pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
+    let (draft, dice) = (&case.draft, &mut Dice::seeded(case.knobs));
+    let (model, classic) = (read(draft)?, is_classic(draft));
+    let answer = decide(&model, draft, Method::Auto, Tuning::default())?;
+    if !classic {
+        mix.note("beyond the paper's class");
     }
 
+    let search = |effort| violation(draft, &draft.equations[0], effort).ok().flatten();
+    let thorough = answer == Answer::Unstable || !classic;
+    match (search(if thorough { 16 * EFFORT } else { EFFORT }), answer) {
+        (Some(step), Answer::Stable(_)) => {
+            return Err(Finding::new("stable, but a step breaks it", step));
+        }
+        (None, Answer::Stable(reason)) => check_reason(draft, reason, dice.one_in(16), mix)?,
+        (Some(_), Answer::Unstable) => mix.note("violation found by the oracle too"),
+        _ => {}
+    }
+
+    let tuned = if dice.one_in(5) {
+        knobs::plain()
+    } else {
+        knobs::random(dice)
+    };
     let others = [
-        (
-            Method::Auto,
-            if dice.one_in(5) {
-                knobs::plain()
-            } else {
-                knobs::random(dice)
-            },
-            None,
-        ),
+        (Method::Auto, tuned, None),
         (Method::Basis, knobs::random(dice), Some("basis compared")),
         (Method::Paper, knobs::random(dice), Some("paper compared")),
     ];
     for (method, tuning, label) in others {
-        if let Some(other) = decide(equation, method, tuning, Some(&mut as_read))? {
-            ensure(
-                agrees(verdict, other, &tuning),
-                "two paths disagree",
-                || format!("{verdict:?}, but {other:?} by {method} with {tuning:?}"),
-            )?;
-            label.into_iter().for_each(|label| mix.note(label));
-        }
+        let other = decide(&model, draft, method, tuning)?;
+        ensure(
+            if classic {
+                answer.agrees(other, &tuning)
+            } else {
+                !answer.contradicts(other)
+            },
+            "two paths disagree",
+            || format!("{answer:?}, but {other:?} by {method} with {tuning:?}"),
+        )?;
+        label
+            .filter(|_| other != Answer::Undecided)
+            .into_iter()
+            .for_each(|label| mix.note(label));
     }
-    check_expectation(case, verdict, mix)
+    check_expectation(case, answer, mix)
 }

@@ -1,10 +1,11 @@
-//! Zeros by trying all vectors within a bound.
+//! Zeros by trying all vectors within a bound, for an equation with one term of symbols on each place.
 
 use std::collections::BTreeSet;
 
-use crate::trusted::element::{Element, Group, TooLarge, ZERO};
-use crate::trusted::ground::Ground;
-use crate::trusted::semantics::Net;
+use apn_generators::testing::Term;
+
+use super::element::{Element, Group, TooLarge, ZERO};
+use super::semantics::Net;
 
 /// The vectors to try before giving up.
 const EFFORT: usize = 12_000;
@@ -22,30 +23,29 @@ impl BruteForce {
     /// If some patterns have a common instance, they have one whose token on one of them is a
     /// constant, or is found among the ground parts of the patterns. So those values are tried.
     pub fn new(net: &mut Net<'_>) -> Self {
-        let places = 0..net.weights.len();
-        let mut tokens: BTreeSet<Ground> = net
-            .universe
-            .terms(&net.draft.signature, 0, 1)
-            .into_iter()
-            .collect();
-        for (_, pattern) in net.weights.clone().into_iter().flatten() {
-            let parts = pattern.subterms().filter(|part| part.variables() == 0);
-            tokens.extend(parts.map(|part| net.universe.instance(part, &[])));
-        }
+        let weights = Vec::from_iter(net.weights.iter().map(|weights| weights.first().copied()));
+        let patterns = || {
+            weights
+                .iter()
+                .map(|weight| weight.map(|weight| &weight.1.term))
+        };
+        let mut tokens = BTreeSet::from([net.universe.first(&net.draft.places[0].sort)]);
+        let parts = patterns()
+            .flatten()
+            .flat_map(Term::subterms)
+            .filter(|part| part.variables() == 0);
+        tokens.extend(parts.map(|part| net.universe.instance(part, &[])));
         let mut showing = BTreeSet::new();
-        for (place, token) in places
-            .clone()
-            .flat_map(|place| tokens.iter().map(move |&token| (place, token)))
-        {
-            if let Some((_, value)) = net.value(place, token) {
-                let shows = |place: usize| {
-                    net.weights[place].is_some_and(|w| net.universe.fits(w.1, value, &mut [None]))
+        for pattern in patterns().flatten() {
+            for &token in &tokens {
+                let value = net.universe.instance(pattern, &[token]);
+                let shows = |other: Option<&Term>| {
+                    other.is_some_and(|other| net.universe.fits(other, value, &mut [None]))
                 };
-                showing.insert(places.clone().map(shows).collect());
+                showing.insert(patterns().map(shows).collect());
             }
         }
-        let coefficients = net
-            .weights
+        let coefficients = weights
             .iter()
             .map(|weight| weight.map_or(ZERO, |weight| weight.0))
             .collect();

@@ -1,5 +1,7 @@
 //! The oracle's own arithmetic: checked 128-bit integers, in groups of a few factors.
 
+use std::collections::BTreeMap;
+
 use apn_engine::BigInt;
 
 const FACTORS: usize = 4;
@@ -40,5 +42,20 @@ impl Group {
             }
         }
         Ok(sum)
+    }
+
+    /// The same at one key of a table that holds no 0.
+    pub fn add_at(
+        self,
+        sums: &mut BTreeMap<usize, Element>,
+        key: usize,
+        times: i128,
+        element: Element,
+    ) -> Result<(), TooLarge> {
+        match self.add(sums.get(&key).copied().unwrap_or(ZERO), times, element)? {
+            ZERO => sums.remove(&key),
+            sum => sums.insert(key, sum),
+        };
+        Ok(())
     }
 }

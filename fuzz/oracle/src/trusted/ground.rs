@@ -1,100 +1,191 @@
-//! Ground terms, numbered so that equal terms have equal numbers.
+//! Ground terms, numbered so that equal terms have equal numbers, and the meaning of terms and guards.
 
-use apn_generators::testing::Term;
+mod listing;
+
+use apn_generators::testing::{Draft, Guard, Operator, Term};
 use rustc_hash::FxHashMap;
+
+pub use self::listing::{choices, product};
+use super::element::TooLarge;
+
+/// The most terms that one sum may stand for.
+const MOST_LISTED: usize = 200_000;
 
 pub type Ground = usize;
 
-#[derive(Default)]
-pub struct Universe {
-    /// Each term as its symbol followed by its arguments.
-    nodes: Vec<Box<[usize]>>,
-    numbers: FxHashMap<Box<[usize]>, Ground>,
-    stack: Vec<usize>,
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Head {
+    Symbol(usize),
+    /// A sort and a position in it.
+    Element(usize, usize),
+    Tuple,
 }
 
-impl Universe {
-    /// `term` with each variable replaced as `mode` says.
-    pub fn instance(&mut self, term: &Term, mode: &[Ground]) -> Ground {
-        match term {
-            Term::Variable(number) => mode[*number],
-            Term::Apply(symbol, arguments) => {
-                let start = self.stack.len();
-                self.stack.push(*symbol);
-                for argument in arguments {
-                    let argument = self.instance(argument, mode);
-                    self.stack.push(argument);
-                }
-                let node = &self.stack[start..];
-                let ground = self.numbers.get(node).copied().unwrap_or_else(|| {
-                    self.numbers.insert(node.into(), self.nodes.len());
-                    self.nodes.push(node.into());
-                    self.nodes.len() - 1
-                });
-                self.stack.truncate(start);
-                ground
+/// The ground terms of a model whose sorts all have their size.
+pub struct Universe<'a> {
+    draft: &'a Draft,
+    nodes: Vec<(Head, Vec<Ground>)>,
+    numbers: FxHashMap<(Head, Vec<Ground>), Ground>,
+}
+
+impl<'a> Universe<'a> {
+    pub fn new(draft: &'a Draft) -> Self {
+        assert!(draft.open_sorts().is_empty(), "a ground net has sizes");
+        Self {
+            draft,
+            nodes: Vec::new(),
+            numbers: FxHashMap::default(),
+        }
+    }
+
+    fn node(&mut self, head: Head, arguments: Vec<Ground>) -> Ground {
+        *self
+            .numbers
+            .entry((head, arguments))
+            .or_insert_with_key(|node| {
+                self.nodes.push(node.clone());
+                self.nodes.len() - 1
+            })
+    }
+
+    pub fn tuple(&mut self, components: Vec<Ground>) -> Ground {
+        self.node(Head::Tuple, components)
+    }
+
+    pub fn arguments(&self, ground: Ground) -> &[Ground] {
+        &self.nodes[ground].1
+    }
+
+    fn size(&self, sort: usize) -> usize {
+        self.draft.sorts[sort]
+            .kind
+            .size()
+            .expect("the sort is ordered")
+    }
+
+    fn position(&self, element: Ground) -> (usize, usize) {
+        match self.nodes[element].0 {
+            Head::Element(sort, position) => (sort, position),
+            _ => panic!("only the elements of an ordered sort have a position"),
+        }
+    }
+
+    pub fn shift(&mut self, element: Ground, offset: i64) -> Ground {
+        let (sort, position) = self.position(element);
+        let moved = (position as i64 + offset).rem_euclid(self.size(sort) as i64);
+        self.node(Head::Element(sort, moved as usize), Vec::new())
+    }
+
+    /// The outermost operation of `term`, on these arguments.
+    fn apply(&mut self, term: &Term, arguments: Vec<Ground>, mode: &[Ground]) -> Ground {
+        match *term {
+            Term::Variable(number) => mode[number],
+            Term::Apply(symbol, _) => self.node(Head::Symbol(symbol), arguments),
+            Term::Builtin(Operator::Element(sort, n), _) => {
+                self.node(Head::Element(sort, n), arguments)
             }
+            Term::Builtin(Operator::Tuple, _) => self.tuple(arguments),
+            Term::Builtin(Operator::Shift(offset), _) => self.shift(arguments[0], offset),
+            Term::Builtin(Operator::Component(number), _) => self.arguments(arguments[0])[number],
+            Term::Builtin(Operator::All(_), _) => panic!("a sum is no single term"),
+        }
+    }
+
+    /// A term without `all`, with each variable replaced as `mode` says.
+    pub fn instance(&mut self, term: &Term, mode: &[Ground]) -> Ground {
+        let arguments = term
+            .arguments()
+            .iter()
+            .map(|a| self.instance(a, mode))
+            .collect();
+        self.apply(term, arguments, mode)
+    }
+
+    /// The summands of any term, with each `all` multiplied out.
+    pub fn instances(&mut self, term: &Term, mode: &[Ground]) -> Result<Vec<Ground>, TooLarge> {
+        if !term.is_sum() {
+            return Ok(vec![self.instance(term, mode)]);
+        }
+        if let Term::Builtin(Operator::All(sort), _) = term {
+            return self.elements(sort, MOST_LISTED);
+        }
+        let sums = term.arguments().iter().map(|a| self.instances(a, mode));
+        let choices = product(&sums.collect::<Result<Vec<_>, _>>()?, MOST_LISTED)?;
+        Ok(choices
+            .into_iter()
+            .map(|arguments| self.apply(term, arguments, mode))
+            .collect())
+    }
+
+    pub fn holds(&mut self, guard: &Guard, mode: &[Ground]) -> bool {
+        match guard {
+            Guard::Compare(ordering, holds, sides) => {
+                let [left, right] = sides.each_ref().map(|side| self.instance(side, mode));
+                *holds
+                    == if ordering.is_eq() {
+                        left == right
+                    } else {
+                        self.position(left).cmp(&self.position(right)) == *ordering
+                    }
+            }
+            Guard::Not(inner) => !self.holds(inner, mode),
+            Guard::And(parts) => parts.iter().all(|part| self.holds(part, mode)),
+            Guard::Or(parts) => parts.iter().any(|part| self.holds(part, mode)),
         }
     }
 
     pub fn tree(&self, ground: Ground) -> Term {
-        let node = &self.nodes[ground];
-        Term::Apply(
-            node[0],
-            node[1..].iter().map(|&below| self.tree(below)).collect(),
-        )
-    }
-
-    pub fn arguments(&self, ground: Ground) -> &[Ground] {
-        &self.nodes[ground][1..]
-    }
-
-    /// Whether `ground` is an instance of `term` that agrees with `mode`, which it extends.
-    pub fn fits(&self, term: &Term, ground: Ground, mode: &mut [Option<Ground>]) -> bool {
-        match term {
-            Term::Variable(number) => *mode[*number].get_or_insert(ground) == ground,
-            Term::Apply(symbol, arguments) => {
-                let mut pairs = arguments.iter().zip(self.arguments(ground));
-                *symbol == self.nodes[ground][0]
-                    && pairs.all(|(term, &below)| self.fits(term, below, mode))
-            }
+        let (head, arguments) = &self.nodes[ground];
+        let arguments = arguments.iter().map(|&below| self.tree(below));
+        match *head {
+            Head::Symbol(symbol) => Term::Apply(symbol, arguments.collect()),
+            Head::Element(sort, position) => Term::element(sort, position),
+            Head::Tuple => Term::tuple(arguments),
         }
     }
 
-    /// The terms up to `depth`, shallow ones first, but at most `most`.
-    pub fn terms(
+    /// What the variables and components in `term` must be if `ground` is one of its summands.
+    /// `None` if it cannot be one.
+    pub fn conditions<'t>(
         &mut self,
-        signature: &[(String, usize)],
-        depth: usize,
-        most: usize,
-    ) -> Vec<Ground> {
-        let mut terms: Vec<Ground> = Vec::new();
-        for _ in 0..=depth {
-            let known = terms.clone();
-            for (symbol, &(_, arity)) in signature.iter().enumerate() {
-                let shape = Term::Apply(symbol, (0..arity).map(Term::Variable).collect());
-                for arguments in tuples(&known, arity).take(2 * most) {
-                    let term = self.instance(&shape, &arguments);
-                    if terms.len() < most && !terms.contains(&term) {
-                        terms.push(term);
-                    }
+        term: &'t Term,
+        ground: Ground,
+    ) -> Option<Vec<(&'t Term, Ground)>> {
+        let (mut pairs, mut conditions) = (vec![(term, ground)], Vec::new());
+        while let Some((term, ground)) = pairs.pop() {
+            let head = match *term {
+                Term::Variable(_) | Term::Builtin(Operator::Component(_), _) => {
+                    conditions.push((term, ground));
+                    continue;
                 }
-            }
+                Term::Builtin(Operator::All(_), _) => continue,
+                Term::Builtin(Operator::Shift(offset), _) => {
+                    pairs.push((&term.arguments()[0], self.shift(ground, -offset)));
+                    continue;
+                }
+                Term::Apply(symbol, _) => Head::Symbol(symbol),
+                Term::Builtin(Operator::Element(sort, position), _) => {
+                    Head::Element(sort, position)
+                }
+                Term::Builtin(Operator::Tuple, _) => Head::Tuple,
+            };
+            (head == self.nodes[ground].0).then_some(())?;
+            pairs.extend(
+                term.arguments()
+                    .iter()
+                    .zip(self.arguments(ground).iter().copied()),
+            );
         }
-        terms
+        Some(conditions)
     }
-}
 
-/// All tuples of `length` values.
-pub fn tuples<T: Copy>(values: &[T], length: usize) -> impl Iterator<Item = Vec<T>> {
-    let next = |digits: &Vec<usize>| {
-        let mut digits = digits.clone();
-        let position = digits.iter().position(|digit| digit + 1 < values.len())?;
-        digits[..position].fill(0);
-        digits[position] += 1;
-        Some(digits)
-    };
-    let first = (length == 0 || !values.is_empty()).then(|| vec![0; length]);
-    std::iter::successors(first, next)
-        .map(|digits| digits.iter().map(|&digit| values[digit]).collect())
+    /// Whether `ground` can be an instance of `term` that agrees with `mode`, which it extends.
+    pub fn fits(&mut self, term: &Term, ground: Ground, mode: &mut [Option<Ground>]) -> bool {
+        let agrees = |(part, value): (&Term, Ground)| match part {
+            Term::Variable(number) => *mode[*number].get_or_insert(value) == value,
+            _ => true,
+        };
+        self.conditions(term, ground)
+            .is_some_and(|conditions| conditions.into_iter().all(agrees))
+    }
 }

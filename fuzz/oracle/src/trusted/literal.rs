@@ -2,13 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use crate::trusted::element::TooLarge;
-use crate::trusted::ground::{Ground, tuples};
-use crate::trusted::semantics::{Marking, Net, Step};
+use super::element::TooLarge;
+use super::ground::{Ground, choices};
+use super::semantics::{Marking, Net, Step};
 
-pub struct Bounds<'a> {
-    /// The terms that tokens of the first marking, and variables, can be.
-    pub terms: &'a [Ground],
+pub struct Bounds {
+    /// Tokens of the first marking, and variables, are among so many terms of at most this depth.
+    pub terms: usize,
+    pub depth: usize,
     pub tokens: usize,
     pub steps: usize,
     /// The markings and firings to try before giving up.
@@ -16,14 +17,24 @@ pub struct Bounds<'a> {
 }
 
 /// The last step of a run that starts in a satisfying marking and ends in one that is not.
-pub fn search(net: &mut Net<'_>, bounds: &Bounds<'_>) -> Result<Option<Step>, TooLarge> {
+pub fn search(net: &mut Net<'_>, bounds: &Bounds) -> Result<Option<Step>, TooLarge> {
     let mut effort = bounds.effort;
     let mut spend = || {
         effort = effort.checked_sub(1).ok_or(TooLarge)?;
         Ok(())
     };
-    let slots: Vec<(usize, Ground)> = (0..net.draft.places.len())
-        .flat_map(|place| bounds.terms.iter().map(move |&term| (place, term)))
+    let draft = net.draft;
+    let mut terms = |sort| net.universe.terms(sort, bounds.depth, bounds.terms);
+    let mut slots: Vec<(usize, Ground)> = Vec::new();
+    for (number, place) in draft.places.iter().enumerate() {
+        slots.extend(terms(&place.sort).into_iter().map(|term| (number, term)));
+    }
+    let values: Vec<Vec<Vec<Ground>>> = (draft.transitions.iter())
+        .map(|t| {
+            (0..t.variables())
+                .map(|variable| terms(t.sort(variable)))
+                .collect()
+        })
         .collect();
     let mut frontier = Vec::new();
     // Slots are filled in order, so each marking comes up once.
@@ -47,8 +58,8 @@ pub fn search(net: &mut Net<'_>, bounds: &Bounds<'_>) -> Result<Option<Step>, To
     let mut seen: BTreeSet<Marking> = frontier.iter().cloned().collect();
     for _ in 0..bounds.steps {
         for before in std::mem::take(&mut frontier) {
-            for transition in 0..net.draft.transitions.len() {
-                for mode in tuples(bounds.terms, net.draft.transitions[transition].variables()) {
+            for (transition, values) in values.iter().enumerate() {
+                for mode in choices(values) {
                     spend()?;
                     let Some(after) = net.fire(&before, transition, &mode)? else {
                         continue;

@@ -1,14 +1,21 @@
 //! Markings, firing and satisfaction, exactly as defined.
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
-use apn_generators::testing::{Draft, Equation, Monomial, Term};
+use apn_generators::testing::{Draft, Equation, Monomial, Summand};
 
-use crate::trusted::element::{Element, Group, TooLarge, ZERO, element, integer};
-use crate::trusted::ground::{Ground, Universe};
+use super::element::{Element, Group, TooLarge, ZERO, element, integer};
+use super::ground::{Ground, Universe};
 
-/// A positive count for each place and token that is there.
+/// The most values that the tokens of one marking may have together.
+const MOST_WEIGHED: usize = 1_000_000;
+
+/// A count other than 0 for each place and token that is there.
 pub type Marking = BTreeMap<(usize, Ground), i128>;
+
+/// An element other than 0 for each value that has one.
+pub type Sums = BTreeMap<Ground, Element>;
 
 /// A step from a marking.
 #[derive(Clone, Debug)]
@@ -18,53 +25,72 @@ pub struct Step {
     pub mode: Vec<Ground>,
 }
 
-/// A net with one of its equations.
+/// A net with one equation or inequality.
 pub struct Net<'a> {
     pub draft: &'a Draft,
-    pub universe: Universe,
+    pub universe: Universe<'a>,
     pub group: Group,
-    /// γp and κp, if the equation names the place.
-    pub weights: Vec<Option<(Element, &'a Term)>>,
-    pub right: BTreeMap<Ground, Element>,
+    /// For each place, its weights with their coefficients.
+    pub weights: Vec<Vec<(Element, &'a Summand)>>,
+    pub relation: Ordering,
+    pub right: Sums,
 }
 
 impl<'a> Net<'a> {
+    /// No sort of the draft may be `any`.
     pub fn new(draft: &'a Draft, equation: &'a Equation) -> Result<Self, TooLarge> {
         let mut net = Self {
             draft,
-            universe: Universe::default(),
+            universe: Universe::new(draft),
             group: Group(element(&equation.moduli)?),
-            weights: vec![None; draft.places.len()],
-            right: BTreeMap::new(),
+            weights: vec![Vec::new(); draft.places.len()],
+            relation: equation.relation,
+            right: Sums::new(),
         };
         for summand in &equation.left {
             let coefficient = net.group.add(ZERO, 1, element(&summand.coefficient)?)?;
-            net.weights[summand.place] = Some((coefficient, &summand.term));
+            net.weights[summand.place].push((coefficient, summand));
         }
-        for (coefficient, value) in &equation.right {
-            let sum = net
-                .right
-                .entry(net.universe.instance(value, &[]))
-                .or_insert(ZERO);
-            *sum = net.group.add(*sum, 1, element(coefficient)?)?;
+        for (coefficient, term) in &equation.right {
+            for value in net.universe.instances(term, &[])? {
+                net.group
+                    .add_at(&mut net.right, value, 1, element(coefficient)?)?;
+            }
         }
-        net.right.retain(|_, sum| *sum != ZERO);
         Ok(net)
     }
 
-    pub fn marking(
+    /// The sum of the monomials in a mode. A difference can leave a negative count.
+    pub fn marking<'m>(
         &mut self,
-        monomials: &[Monomial],
+        monomials: impl IntoIterator<Item = &'m Monomial>,
         mode: &[Ground],
     ) -> Result<Marking, TooLarge> {
         let mut marking = Marking::new();
         for Monomial { place, term, count } in monomials {
-            let total = marking
-                .entry((*place, self.universe.instance(term, mode)))
-                .or_default();
-            *total = total.checked_add(integer(count)?).ok_or(TooLarge)?;
+            for token in self.universe.instances(term, mode)? {
+                let total = marking.entry((*place, token)).or_default();
+                *total = total.checked_add(integer(count)?).ok_or(TooLarge)?;
+            }
         }
+        marking.retain(|_, count| *count != 0);
         Ok(marking)
+    }
+
+    /// What a transition takes and what it puts, if its guard allows the mode.
+    pub fn arcs(
+        &mut self,
+        transition: usize,
+        mode: &[Ground],
+    ) -> Result<Option<[Marking; 2]>, TooLarge> {
+        let transition = &self.draft.transitions[transition];
+        if !self.universe.holds(&transition.guard, mode) {
+            return Ok(None);
+        }
+        Ok(Some([
+            self.marking(transition.takes.iter().chain(&transition.reads), mode)?,
+            self.marking(transition.puts.iter().chain(&transition.reads), mode)?,
+        ]))
     }
 
     /// The marking after the step, if it is enabled.
@@ -74,15 +100,21 @@ impl<'a> Net<'a> {
         transition: usize,
         mode: &[Ground],
     ) -> Result<Option<Marking>, TooLarge> {
-        let transition = &self.draft.transitions[transition];
-        let mut after = before.clone();
-        for (token, count) in self.marking(&transition.takes, mode)? {
-            match after.get_mut(&token) {
-                Some(held) if *held >= count => *held -= count,
-                _ => return Ok(None),
-            }
+        let Some([taken, put]) = self.arcs(transition, mode)? else {
+            return Ok(None);
+        };
+        if taken
+            .iter()
+            .any(|(token, count)| before.get(token).unwrap_or(&0) < count)
+        {
+            return Ok(None);
         }
-        for (token, count) in self.marking(&transition.puts, mode)? {
+        let mut after = before.clone();
+        for (token, count) in taken
+            .into_iter()
+            .map(|(token, count)| (token, -count))
+            .chain(put)
+        {
             let held = after.entry(token).or_default();
             *held = held.checked_add(count).ok_or(TooLarge)?;
         }
@@ -90,33 +122,65 @@ impl<'a> Net<'a> {
         Ok(Some(after))
     }
 
-    /// A token's coefficient and value.
-    pub fn value(&mut self, place: usize, token: Ground) -> Option<(Element, Ground)> {
-        let (coefficient, term) = self.weights[place]?;
-        Some((coefficient, self.universe.instance(term, &[token])))
-    }
-
-    /// The left-hand side: a non-zero sum for each value that has one.
-    pub fn weigh(&mut self, marking: &Marking) -> Result<BTreeMap<Ground, Element>, TooLarge> {
-        let mut sums = BTreeMap::new();
+    /// The left-hand side.
+    pub fn weigh(&mut self, marking: &Marking) -> Result<Sums, TooLarge> {
+        let (mut sums, mut listed) = (Sums::new(), 0);
         for (&(place, token), &count) in marking {
-            if let Some((coefficient, value)) = self.value(place, token) {
-                let sum = sums.entry(value).or_insert(ZERO);
-                *sum = self.group.add(*sum, count, coefficient)?;
+            for &(coefficient, weight) in &self.weights[place] {
+                if self.universe.holds(&weight.filter, &[token]) {
+                    for value in self.universe.instances(&weight.term, &[token])? {
+                        self.group.add_at(&mut sums, value, count, coefficient)?;
+                        listed += 1;
+                    }
+                }
+            }
+            if listed > MOST_WEIGHED {
+                return Err(TooLarge);
             }
         }
-        sums.retain(|_, sum| *sum != ZERO);
         Ok(sums)
     }
 
+    /// The left-hand side less the right one.
+    pub fn excess(&mut self, marking: &Marking) -> Result<Sums, TooLarge> {
+        let mut sums = self.weigh(marking)?;
+        for (&value, &amount) in &self.right {
+            self.group.add_at(&mut sums, value, -1, amount)?;
+        }
+        Ok(sums)
+    }
+
+    /// Whether the two sides may differ by so much at one value.
+    pub fn allows(&self, excess: Element) -> bool {
+        excess == ZERO || excess[0].cmp(&0) == self.relation && self.relation.is_ne()
+    }
+
     pub fn satisfies(&mut self, marking: &Marking) -> Result<bool, TooLarge> {
-        Ok(self.weigh(marking)? == self.right)
+        Ok(self
+            .excess(marking)?
+            .into_values()
+            .all(|excess| self.allows(excess)))
+    }
+
+    /// Whether each variable has a value of its sort.
+    pub fn is_mode(&self, transition: usize, mode: &[Ground]) -> bool {
+        let transition = &self.draft.transitions[transition];
+        mode.len() >= transition.variables()
+            && (mode.iter().enumerate())
+                .all(|(n, &value)| self.universe.has_sort(value, transition.sort(n)))
     }
 
     /// The marking after `step` if that is a violating step, or else why it is none.
     pub fn replay(&mut self, step: &Step) -> Result<Result<Marking, &'static str>, TooLarge> {
         if step.before.values().any(|&count| count <= 0) {
             return Ok(Err("a count is not positive"));
+        }
+        let sorted = |&(place, token): &(usize, Ground)| {
+            self.universe
+                .has_sort(token, &self.draft.places[place].sort)
+        };
+        if !step.before.keys().all(sorted) || !self.is_mode(step.transition, &step.mode) {
+            return Ok(Err("a token or a value is not of its sort"));
         }
         if !self.satisfies(&step.before)? {
             return Ok(Err("its marking does not satisfy the equation"));
@@ -138,7 +202,7 @@ impl<'a> Net<'a> {
         let mode: Vec<String> = step.mode.iter().map(|&value| show(value)).collect();
         let tokens: Vec<String> = (step.before.iter())
             .map(|(&(place, token), count)| {
-                format!("{}: {count}*{}", self.draft.places[place], show(token))
+                format!("{}: {count}*{}", self.draft.places[place].name, show(token))
             })
             .collect();
         let name = &self.draft.transitions[step.transition].name;

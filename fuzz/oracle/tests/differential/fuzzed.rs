@@ -1,7 +1,7 @@
 //! Every fuzz target on seeded input, with floors under its mix.
 
-use apn_generators::testing::Dice;
-use apn_oracle::testing::{Mix, Target};
+use apn_generators::testing::{Dice, Sample, Sorts};
+use apn_oracle::testing::{Case, Mix, Target};
 
 fn run(target: Target, inputs: u64) -> Mix {
     let mut mix = Mix::new();
@@ -43,6 +43,42 @@ fn stability_oracle() {
             ("paper compared", 20.0),
             ("searched literally", 1.0),
             ("unsatisfiable", 1.0),
+        ],
+    );
+}
+
+#[test]
+fn few_small_finite_models_are_undecided() {
+    let mut mix = Mix::new();
+    for seed in 0..500 {
+        let draft = Sample::random(&mut Dice::seeded(seed), Sorts::Small);
+        let case = Case {
+            target: Target::StabilityOracle,
+            knobs: seed,
+            draft,
+            expected: None,
+        };
+        assert_eq!(case.check(&mut mix), Ok(()), "{case}");
+    }
+    assert!(
+        mix.count("undecided") <= 10,
+        "{} of 500",
+        mix.count("undecided")
+    );
+}
+
+#[test]
+fn unfolding() {
+    assert_shares(
+        &run(Target::Unfolding, 150),
+        &[
+            ("stability compared", 10.0),
+            ("stability compared on a large sort", 5.0),
+            ("counts compared", 10.0),
+            ("validity compared", 10.0),
+            ("sizes compared", 10.0),
+            ("difference refused", 4.0),
+            ("huge", 0.5),
         ],
     );
 }

@@ -32,6 +32,7 @@ pub enum Command {
     #[command(after_help = "\
 Examples:
   generators gen --places 8 --group Z/7
+  generators gen --sorted --want subtle --right-hand-side
   generators gen --places 20 --want unstable --count 100 --out nets")]
     Gen(Gen),
     /// The net of a counter machine, with the equation never_halts
@@ -120,6 +121,9 @@ pub struct Gen {
     /// Give the equations a right-hand side that the initial marking meets
     #[arg(long)]
     right_hand_side: bool,
+    /// Give the net random sorts, guards and `all` instead of a signature
+    #[arg(long)]
+    sorted: bool,
     /// Write this many nets, with consecutive seeds
     #[arg(long, value_name = "N", default_value_t = 1, requires = "out", value_parser = clap::value_parser!(u64).range(1..))]
     pub count: u64,
@@ -133,7 +137,9 @@ impl Gen {
         fn set<T>(recipe: Recipe, value: Option<T>, setter: fn(Recipe, T) -> Recipe) -> Recipe {
             value.into_iter().fold(recipe, setter)
         }
-        let mut recipe = Recipe::new(self.places, self.group.clone()).seed(self.seed);
+        let mut recipe = Recipe::new(self.places, self.group.clone())
+            .seed(self.seed)
+            .sorted(self.sorted);
         recipe = set(recipe, self.want, Recipe::want);
         recipe = set(recipe, self.transitions, Recipe::transitions);
         recipe = set(recipe, self.equations, Recipe::equations);

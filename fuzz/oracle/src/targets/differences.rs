@@ -1,0 +1,84 @@
+//! The reader must refuse a difference exactly if it goes below 0 in a mode that the guard allows.
+
+use apn_engine::Model;
+use apn_generators::testing::{Draft, Equation};
+
+use crate::confirm::{sized, small_sizes};
+use crate::finding::{Finding, ensure};
+use crate::mix::Mix;
+use crate::trusted::element::TooLarge;
+use crate::trusted::reach::every_mode;
+use crate::trusted::semantics::Net;
+
+/// A generated difference that goes below 0 does so at one of the first so many sizes.
+const SIZES: usize = 9;
+
+/// Whether some arc or the initial marking has a negative count. `None` if no mode tried gives one,
+/// but there are others.
+pub fn goes_below_zero(draft: &Draft) -> Result<Option<bool>, TooLarge> {
+    let (nothing, mut complete) = (Equation::new("", Vec::new(), Vec::new()), true);
+    let mut monomials = draft
+        .transitions
+        .iter()
+        .flat_map(|t| t.arcs())
+        .chain(&draft.initial);
+    if monomials.all(|monomial| monomial.count > 0.into()) {
+        return Ok(Some(false));
+    }
+    for sizes in small_sizes(draft, None, SIZES) {
+        let draft = sized(draft, &sizes);
+        let net = &mut Net::new(&draft, &nothing)?;
+        let is_short = |net: &mut Net<'_>, sum: &[_], mode: &[_]| {
+            Ok(net.marking(sum, mode)?.values().any(|&count| count < 0))
+        };
+        if is_short(net, &draft.initial, &[])? {
+            return Ok(Some(true));
+        }
+        for (number, transition) in draft.transitions.iter().enumerate() {
+            let sums = [&transition.takes, &transition.reads, &transition.puts].into_iter();
+            for sum in sums.filter(|sum| sum.iter().any(|arc| arc.count < 0.into())) {
+                let (modes, all) = every_mode(net, number)?;
+                complete &= all;
+                for mode in modes {
+                    if net.universe.holds(&transition.guard, &mode) && is_short(net, sum, &mode)? {
+                        return Ok(Some(true));
+                    }
+                }
+            }
+        }
+    }
+    Ok(complete.then_some(false))
+}
+
+/// The model, unless it is rightly refused.
+pub fn check(draft: &Draft, mix: &mut Mix) -> Result<Option<Model>, Finding> {
+    let huge = draft.sorts.iter().any(|sort| sort.kind.size() > Some(1000));
+    // The differences of a huge net are sound by construction.
+    let short = if huge {
+        Some(false)
+    } else {
+        goes_below_zero(draft).ok().flatten()
+    };
+    match Model::parse(&draft.to_string()) {
+        Ok(model) => {
+            ensure(
+                short != Some(true),
+                "a difference below 0 is read",
+                String::new,
+            )?;
+            Ok(Some(model))
+        }
+        Err(error) if !error.to_string().contains("the difference") => {
+            Err(Finding::new("a valid model is refused", error))
+        }
+        Err(error) => {
+            ensure(
+                short != Some(false),
+                "a sound difference is refused",
+                || error.to_string(),
+            )?;
+            mix.note("difference refused");
+            Ok(None)
+        }
+    }
+}

@@ -1,0 +1,146 @@
+//! The modes of transitions, and the reachable markings by a plain breadth-first search.
+
+use std::collections::{BTreeSet, VecDeque};
+
+use apn_generators::testing::Transition;
+
+use super::element::TooLarge;
+use super::ground::{Ground, product};
+use super::semantics::{Marking, Net};
+
+/// The most modes of a transition to try in one marking.
+const MOST_MODES: usize = 4_000;
+
+#[derive(Default)]
+pub struct Reached {
+    /// Each with the length of a shortest run to it, nearest first.
+    pub markings: Vec<(Marking, usize)>,
+    pub steps: u64,
+    /// Whether a marking, or a value of a variable, was left out.
+    pub partial: bool,
+}
+
+/// The modes in which a transition may be enabled, and whether those are all.
+pub fn modes(
+    net: &mut Net<'_>,
+    marking: &Marking,
+    transition: usize,
+) -> Result<(Vec<Vec<Ground>>, bool), TooLarge> {
+    let transition = &net.draft.transitions[transition];
+    let needed = || transition.takes.iter().chain(&transition.reads);
+    let mut partial = BTreeSet::from([vec![None; transition.variables()]]);
+    for take in needed() {
+        // A token that is subtracted again need not be there.
+        if needed().any(|other| other.place == take.place && other.count <= 0.into()) {
+            continue;
+        }
+        let mut extended = BTreeSet::new();
+        for mode in &partial {
+            for slot in marking.keys().filter(|slot| slot.0 == take.place) {
+                let mut mode = mode.clone();
+                extended.extend(
+                    net.universe
+                        .fits(&take.term, slot.1, &mut mode)
+                        .then_some(mode),
+                );
+            }
+        }
+        (extended.len() <= MOST_MODES)
+            .then_some(())
+            .ok_or(TooLarge)?;
+        partial = extended;
+    }
+    completions(net, transition, partial)
+}
+
+/// The modes of a transition, whatever its guard says, and whether those are all.
+pub fn every_mode(
+    net: &mut Net<'_>,
+    transition: usize,
+) -> Result<(Vec<Vec<Ground>>, bool), TooLarge> {
+    let transition = &net.draft.transitions[transition];
+    completions(net, transition, [vec![None; transition.variables()]])
+}
+
+/// Whether no step changes the left-hand side. `None` if no mode tried does, but there are others.
+pub fn is_place_invariant(net: &mut Net<'_>) -> Result<Option<bool>, TooLarge> {
+    let mut complete = true;
+    for transition in 0..net.draft.transitions.len() {
+        let (modes, all) = every_mode(net, transition)?;
+        complete &= all;
+        for mode in modes {
+            if let Some([taken, put]) = net.arcs(transition, &mode)?
+                && net.weigh(&taken)? != net.weigh(&put)?
+            {
+                return Ok(Some(false));
+            }
+        }
+    }
+    Ok(complete.then_some(true))
+}
+
+fn completions(
+    net: &mut Net<'_>,
+    transition: &Transition,
+    partial: impl IntoIterator<Item = Vec<Option<Ground>>>,
+) -> Result<(Vec<Vec<Ground>>, bool), TooLarge> {
+    let (mut modes, mut all) = (Vec::new(), true);
+    for mode in partial {
+        let values = |(variable, value): (usize, Option<Ground>)| {
+            let sort = transition.sort(variable);
+            match value {
+                Some(value) => vec![value],
+                None if !transition.mentions(variable) => vec![net.universe.first(sort)],
+                None => net.universe.elements(sort, MOST_MODES).unwrap_or_else(|_| {
+                    all = false;
+                    net.universe.terms(sort, 1, 3)
+                }),
+            }
+        };
+        let lists = Vec::from_iter(mode.into_iter().enumerate().map(values));
+        modes.extend(product(&lists, MOST_MODES - modes.len())?);
+    }
+    Ok((modes, all))
+}
+
+/// Adds no more markings once there are more than `most`.
+pub fn explore(net: &mut Net<'_>, most: usize) -> Result<Reached, TooLarge> {
+    let initial = net.marking(&net.draft.initial, &[])?;
+    let (mut seen, mut queue) = (
+        BTreeSet::from([initial.clone()]),
+        VecDeque::from([(initial, 0)]),
+    );
+    let mut reached = Reached::default();
+    while let Some((marking, length)) = queue.pop_front() {
+        for transition in 0..net.draft.transitions.len() {
+            if seen.len() > most {
+                reached.partial = true;
+                break;
+            }
+            let (modes, all) = modes(net, &marking, transition)?;
+            reached.partial |= !all;
+            for mode in modes {
+                if seen.len() > 2 * most {
+                    reached.partial = true;
+                } else if let Some(after) = net.fire(&marking, transition, &mode)? {
+                    reached.steps += 1;
+                    queue.extend(seen.insert(after.clone()).then_some((after, length + 1)));
+                }
+            }
+        }
+        reached.markings.push((marking, length));
+    }
+    Ok(reached)
+}
+
+impl Reached {
+    /// The length of the shortest violating run among those seen.
+    pub fn violation(&self, net: &mut Net<'_>) -> Result<Option<usize>, TooLarge> {
+        for (marking, length) in &self.markings {
+            if !net.satisfies(marking)? {
+                return Ok(Some(*length));
+            }
+        }
+        Ok(None)
+    }
+}
