@@ -6,7 +6,7 @@ use num_bigint::BigInt;
 
 use super::{SIGNATURES, Sample, shape, signature};
 use crate::dice::Dice;
-use crate::draft::{Draft, Guard, Monomial, Sort, Term};
+use crate::draft::{Draft, Guard, Monomial, Sort, Term, Transition};
 use crate::recipe::Want;
 use crate::sorted::{Algebra, Sorted, add_variable, components, variables};
 
@@ -46,7 +46,9 @@ impl Sample {
         if kind <= 13 && draft.equations[0].moduli == [BigInt::ZERO] && dice.one_in(4) {
             weaken(dice, &mut draft);
         }
-        if kind > 6 {
+        if matches!(kind, 10..=13) && matches!(sorts, Sorts::Large | Sorts::Open) {
+            add_needle(dice, &sorted, &mut draft);
+        } else if kind > 6 {
             for _ in 0..dice.between(1, 2) {
                 perturb(dice, &sorted, &mut draft);
             }
@@ -149,6 +151,44 @@ fn weaken(dice: &mut Dice<'_>, draft: &mut Draft) {
         left.chain(right)
             .for_each(|coefficient| coefficient[0] *= -1);
     }
+}
+
+/// Adds a transition that puts a token for nothing, in few modes and away from the named elements.
+fn add_needle(dice: &mut Dice<'_>, sorted: &Sorted, draft: &mut Draft) {
+    let (algebra, sort) = (&sorted.algebra, &Sort::Declared(0));
+    let mut needle = Transition {
+        name: "needle".to_owned(),
+        ..Transition::default()
+    };
+    let mut last = algebra.constant(dice, sort);
+    for _ in 0..dice.between(2, 3) {
+        let variable = add_variable(&mut needle, sort);
+        let distance = dice.between(1, 3) as i64;
+        let at = |offset| Guard::equal(variable.clone(), last.clone().shifted(offset));
+        needle.guard.require(match dice.below(3) {
+            0 if algebra.size(sort).is_some() => {
+                Guard::Compare(Ordering::Greater, true, [variable.clone(), last.clone()])
+            }
+            // A disjunction is not substituted, so its solutions have to be found.
+            0 | 1 => Guard::Or(vec![at(distance), at(distance + 1)]),
+            _ => Guard::And(
+                (-distance..=distance)
+                    .map(|offset| at(offset).negated())
+                    .collect(),
+            ),
+        });
+        last = variable;
+    }
+    // A coincidence that only some sizes allow.
+    if dice.one_in(3) {
+        let ends =
+            [-1, 1].map(|offset| Guard::equal(last.clone().shifted(offset), Term::element(0, 0)));
+        needle.guard.require(Guard::Or(ends.into()));
+    }
+    let place = dice.pick(&draft.equations[0].left).place;
+    let token = algebra.constant(dice, &draft.places[place].sort);
+    needle.puts.push(Monomial::new(place, token, 1));
+    draft.transitions.push(needle);
 }
 
 /// One change, with no thought for the answer. No difference goes below 0 by it.
