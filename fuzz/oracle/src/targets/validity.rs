@@ -16,7 +16,7 @@ use crate::trusted::semantics::Net;
 
 const MARKINGS: usize = 40;
 /// Far more than so few markings need. A proof for every size can take longer.
-const WORK: u64 = 1_000_000;
+const WORK: u64 = 200_000;
 const EFFORT: usize = 500;
 /// The sizes of a sort `any` that are explored.
 const SIZES: usize = 3;

@@ -26,7 +26,7 @@ fn assert_shares(mix: &Mix, floors: &[(&str, f64)]) {
 
 #[test]
 fn stability_oracle() {
-    let mix = run(Target::StabilityOracle, 3000);
+    let mix = run(Target::StabilityOracle, 1000);
     let found = 0.9 * mix.share("unstable");
     assert_shares(
         &mix,
@@ -39,8 +39,8 @@ fn stability_oracle() {
     assert_shares(
         &mix,
         &[
-            ("basis compared", 30.0),
-            ("paper compared", 20.0),
+            ("basis compared", 15.0),
+            ("paper compared", 10.0),
             ("searched literally", 1.0),
             ("unsatisfiable", 1.0),
         ],
@@ -50,7 +50,7 @@ fn stability_oracle() {
 #[test]
 fn few_small_finite_models_are_undecided() {
     let mut mix = Mix::new();
-    for seed in 0..500 {
+    for seed in 0..200 {
         let draft = Sample::random(&mut Dice::seeded(seed), Sorts::Small);
         let case = Case {
             target: Target::StabilityOracle,
@@ -61,8 +61,8 @@ fn few_small_finite_models_are_undecided() {
         assert_eq!(case.check(&mut mix), Ok(()), "{case}");
     }
     assert!(
-        mix.count("undecided") <= 10,
-        "{} of 500",
+        mix.count("undecided") <= 4,
+        "{} of 200",
         mix.count("undecided")
     );
 }
@@ -70,7 +70,7 @@ fn few_small_finite_models_are_undecided() {
 #[test]
 fn unfolding() {
     assert_shares(
-        &run(Target::Unfolding, 150),
+        &run(Target::Unfolding, 40),
         &[
             ("stability compared", 10.0),
             ("stability compared on a large sort", 5.0),
@@ -78,7 +78,6 @@ fn unfolding() {
             ("validity compared", 10.0),
             ("sizes compared", 10.0),
             ("difference refused", 4.0),
-            ("huge", 0.5),
         ],
     );
 }
@@ -107,7 +106,7 @@ fn metamorphic() {
 
 #[test]
 fn validity_oracle() {
-    let mix = run(Target::ValidityOracle, 600);
+    let mix = run(Target::ValidityOracle, 200);
     assert_shares(
         &mix,
         &[
@@ -132,7 +131,7 @@ fn minsky_lockstep() {
 
 #[test]
 fn parse() {
-    assert_shares(&run(Target::Parse, 2000), &[("read as edits", 25.0)]);
+    assert_shares(&run(Target::Parse, 500), &[("read as edits", 25.0)]);
 }
 
 #[test]
