@@ -35,6 +35,8 @@ pub fn random(dice: &mut Dice<'_>) -> Tuning {
         glance: *dice.pick(&[0, 2, usual.glance, usual.glance]),
         first_try: *dice.pick(&[0, usual.first_try]),
         listed: *dice.pick(&[0, 2, usual.listed]),
+        listed_shares: *dice.pick(&[0, usual.listed_shares]),
+        orthant_work: *dice.pick(&[0, usual.orthant_work]),
         memory: if dice.one_in(16) {
             *dice.pick(&[0, 256, 2048])
         } else {
