@@ -193,3 +193,82 @@ fn a_partial_list_of_invariants_says_so() {
     let object = json("invariants - --json --max-work 0", NET);
     assert_eq!(object["complete"], false);
 }
+
+#[test]
+fn sizes_and_names_choose_the_question() {
+    let table = "protocols/philosophers.apn";
+    let run = |flags: &str| {
+        json(
+            &format!("validity {table} --json --name one_eats{flags}"),
+            "",
+        )["results"]
+            .clone()
+    };
+    assert_eq!(
+        (&run("")[0]["sizes"], &run("")[1]),
+        (&json!({"Seat": 4}), &Value::Null)
+    );
+    assert_eq!(run(" --size Seat=3")[0]["validity"], "valid");
+    assert_eq!(
+        json(&format!("explore {table} --json --size Seat=2"), "")["markings"],
+        6
+    );
+    for (arguments, cause) in [
+        ("explore", "--size Seat=3"),
+        ("check --name fork", "`forks`"),
+        ("check --size Sat=3", "`Seat`"),
+        ("check --size Seat=0", "from 1"),
+    ] {
+        let (code, _, error) = apn(&format!("{arguments} {table}"), "");
+        assert!(code == 2 && error.contains(cause), "{arguments}: {error}");
+    }
+}
+
+#[test]
+fn a_proof_in_json_lists_its_claims_and_dead_transitions() {
+    let result = &json("validity protocols/shapes.apn --json --name safe", "")["results"][0];
+    assert_eq!(
+        (&result["reason"], &result["dead"]),
+        (&json!("implied"), &json!(["alarm"]))
+    );
+    assert_eq!(result["proof"][0]["claim"], "request(Waiting) - Wire = 0");
+    assert!(
+        result["proof"][1]["because"]
+            .as_str()
+            .unwrap()
+            .contains("given (1)")
+    );
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_prints_what_is_known() {
+    use std::io::{BufRead, BufReader, Read};
+    let mut child = command("validity - --max-markings 1000000000")
+        .spawn()
+        .unwrap();
+    let net = "places A B\ntransition t\nput B: 1\nequation first: A = 0\ninequality far: B <= 999999999999";
+    child
+        .stdin
+        .take()
+        .unwrap()
+        .write_all(net.as_bytes())
+        .unwrap();
+    let (mut out, mut text) = (BufReader::new(child.stdout.take().unwrap()), String::new());
+    // The first answer shows that the work has begun.
+    out.read_line(&mut text).unwrap();
+    let signal = format!("kill -INT {}", child.id());
+    assert!(
+        Command::new("sh")
+            .args(["-c", &signal])
+            .status()
+            .unwrap()
+            .success()
+    );
+    out.read_to_string(&mut text).unwrap();
+    assert_eq!(child.wait().unwrap().code(), Some(3));
+    assert!(
+        text.contains("far: undecided (it was interrupted)\n  known "),
+        "{text}"
+    );
+}

@@ -299,6 +299,7 @@ impl Table<'_> {
             growth: Vec::new(),
         };
         for summand in self.single.get(&value).copied().unwrap_or_default() {
+            terms.as_truth(summand.condition).ok_or(Limit::Incomplete)?;
             amount.add(terms, self.group, summand);
         }
         for like in &self.spread {

@@ -6,8 +6,10 @@ mod decisions;
 mod flows;
 mod layers;
 mod pnml;
+mod proofs;
 mod reading;
 mod shared;
+mod sorts;
 mod symbolic;
 mod zeros;
 

@@ -3,7 +3,7 @@
 use std::fs;
 use std::process::Command;
 
-use apn_engine::{Model, Options};
+use apn_engine::{Method, Model, Options, Stability};
 
 use crate::corpus::{all_methods_say, each_claim};
 
@@ -129,5 +129,37 @@ fn coloured_nets_of_other_tools_give_their_counts_or_are_refused() {
                 "{file}: {error}"
             ),
         }
+    }
+}
+
+#[test]
+#[ignore = "needs outside data"]
+fn the_largest_coloured_nets_are_decided_without_listing_them() {
+    let questions = [
+        (
+            "Philosophers",
+            "Fork + {} + Catch2 + Eat + prev(Eat) = all",
+            ["prev(Catch1)", "Catch1"],
+        ),
+        (
+            "SharedMemory",
+            "Active + Queue + OwnMemAcc + Ext_Mem_Acc{} = all",
+            [".1", ".2"],
+        ),
+    ];
+    for (family, equation, parts) in questions {
+        let texts = parts.map(|part| equation.replace("{}", part));
+        let model = contest_net(&format!("{family}-COL-100000.pnml.xz"))
+            .with_equations(&[&texts[0], &texts[1]], &Default::default())
+            .unwrap();
+        let options = Options::new().max_work(50_000);
+        let decisions: Vec<_> = model
+            .equations()
+            .map(|equation| equation.stability(Method::Auto, &options).unwrap())
+            .collect();
+        assert!(matches!(decisions[0].stability(), Stability::Stable(_)));
+        assert!(
+            matches!(decisions[1].stability(), Stability::Unstable(witness) if witness.to_string().contains("all"))
+        );
     }
 }

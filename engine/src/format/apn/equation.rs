@@ -10,7 +10,7 @@ use super::reader::Scratch;
 use super::role::Role;
 use super::scope::Scope;
 use super::sum::{Product, coefficient};
-use super::syntax::{Form, Node};
+use super::syntax::Form;
 use crate::algebra::group::{Element, Group};
 use crate::algebra::polynomial::Polynomial;
 use crate::algebra::sort::SortId;
@@ -67,6 +67,7 @@ impl<'a> Parser<'a, '_> {
             )),
         };
         let relation = relation.map_err(|(what, help)| self.lexer.expected(what).help(help))?;
+        let is_mirrored = sides.weights.is_empty();
         self.lexer.advance()?;
         self.side(&group, sort, -1, &mut sides, scratch)?;
         let sign = if relation == Relation::Negated {
@@ -87,6 +88,12 @@ impl<'a> Parser<'a, '_> {
                 .iter()
                 .map(|(term, coefficient)| (*term, -&sign, &*coefficient.0)),
         );
+        // `all >= A` is kept as `A <= all`.
+        let relation = match relation {
+            Relation::AtMost if is_mirrored && !sides.weights.is_empty() => Relation::Negated,
+            Relation::Negated if is_mirrored && !sides.weights.is_empty() => Relation::AtMost,
+            same => same,
+        };
         Ok(EquationData::new(
             &self.model.terms,
             name,
@@ -127,29 +134,20 @@ impl<'a> Parser<'a, '_> {
         if !self.model.is_sorted() {
             return Ok(SortId::TOKEN);
         }
-        // A mistyped name is the likelier cause.
+        // A mistake in the first summand is the likelier cause.
         self.summand(&mut scratch.syntax, true)?;
-        for node in &scratch.syntax.nodes {
-            if let (Form::Name(name), Guess::Nothing) = (
-                &node.form,
-                self.guess(
-                    &[Node {
-                        arity: 0,
-                        below: 0,
-                        ..node.clone()
-                    }],
-                    &Scope::Equation,
-                ),
-            ) && node.arity == 0
-            {
-                return Err(self.unknown(
-                    name,
-                    node.start,
-                    "place",
-                    "the model declares no such name",
-                    true,
-                ));
-            }
+        let tree = &scratch.syntax.nodes;
+        if matches!(
+            self.guess(tree, &Scope::Equation),
+            Guess::Nothing | Guess::Number
+        ) && tree.iter().any(|node| matches!(node.form, Form::Name(_)))
+        {
+            self.evaluate(
+                tree,
+                Role::Value(SortId::PLAIN),
+                &mut Scope::Equation,
+                &mut scratch.sums,
+            )?;
         }
         let error = self.lexer.error_at(
             scratch.syntax.nodes[0].start,

@@ -1,0 +1,300 @@
+//! Models with sorts: reading them, and deciding them without listing a sort.
+
+use apn_engine::{Group, Method, Model, Options, SmtEncoding, Stability, ZeroMethod};
+
+use crate::{model, reason, reasons};
+
+const NET: &str = "sort Site = 1..4
+sort Flag = down | up
+places Idle Crit : Site
+places Flags : (Site, Flag)
+places Key
+transition t
+take Idle: X
+take Key: 1
+put Crit: X
+";
+
+const TABLE: &str = "sort Seat = any
+places Hungry Eating Forks : Seat
+places Pairs : (Seat, Seat)
+transition eat
+take Hungry: X
+take Forks: next(X)
+put Eating: X
+transition greet
+if X != Y
+take Hungry: X
+put Pairs: (X, Y)
+put Forks: all - X - Y
+take Forks: all - X - Y
+";
+
+fn with(text: &str, equation: &str) -> Model {
+    let equations = model(text).with_equations(&[equation], &Group::default());
+    equations.unwrap_or_else(|error| panic!("{error}"))
+}
+
+#[test]
+fn what_people_mistype_gets_its_cause() {
+    let faults = [
+        ("equation e: Idle(X) = all", "is a place"),
+        ("equation e: Crit + Key = 1", "write `|P|`"),
+        ("equation e: Crit + Flags = all", "one sort"),
+        ("equation e: Crit = 7", "no element"),
+        ("equation e: Crt = all", "`Crit`"),
+        ("equation e: Crit*2 = all", "before `*`"),
+        ("equation e: Flags.3 = all", "from 1 to 2"),
+        ("equation e: (Idle, Crit) = 0", "two places"),
+        ("equation e: all@Key = all", "not known"),
+        ("equation e: |Crit| <= 1", "`inequality`"),
+        ("inequality e: |Crit| < 2", "never strict"),
+        ("inequality e over Z/2: |Crit| <= 1", "needs the group Z"),
+        ("put Flags: (Y, X)", "in line 7: `take Idle: X`"),
+        ("put Flags: (X, up, up)", "3 components"),
+        (
+            "put Idle: all - X - Y",
+            "below 0 at `1` with `X = 1, Y = 1`",
+        ),
+        ("put Flags: (X - Y, down - up)", "below 0"),
+        ("put Flags: next(F)", "has no `next`"),
+        ("initial Idle: all - 2*3", "initial marking of `Idle`"),
+        ("if Y != Z", "`var X : Site`"),
+        ("if X + 1 = 2", "no sum"),
+        ("if X", "expected a comparison"),
+        ("signature c/0", "never both"),
+        ("sort Loop = s(Loop)", "has no value"),
+        ("sort Loop = (Site, Loop)", "defined by itself"),
+        ("sort None = 3..2", "is empty"),
+        ("sort Other = up | away", "declared twice"),
+        ("places More : Sites", "`Site`"),
+    ];
+    for (line, cause) in faults {
+        let error = Model::parse(&format!("{NET}{line}")).expect_err(line);
+        assert!(error.to_string().contains(cause), "{line}: {error}");
+        assert_eq!(
+            error.position().map(|spot| spot.0 == 10),
+            Some(!line.starts_with("signature")),
+            "{error}"
+        );
+    }
+    let unsorted = Model::parse("signature a/0 b/0\nplaces P\ntransition t\ntake P: (X, Y)");
+    assert!(unsorted.unwrap_err().to_string().contains("no tuples"));
+    let at_one_size = Model::parse(&format!("{TABLE}put Forks: all - X - next(next(X))"));
+    assert!(at_one_size.unwrap_err().to_string().contains("|Seat| = 2"));
+}
+
+#[test]
+fn a_likely_slip_gets_a_warning() {
+    let warnings = |line: &str| {
+        model(&format!("{NET}{line}"))
+            .warnings()
+            .collect::<String>()
+    };
+    assert!(warnings("put Flags: (X, Up)").contains("`up`"));
+    assert!(warnings("put Flags: (X, Dwon)").contains("`down`"));
+    assert!(warnings("put Idle: Site").contains("`all`"));
+    assert!(warnings("equation e: Idle + Crit = 1").contains("`|P|`"));
+    for line in [
+        "var Up : Flag\nput Flags: (X, Up)",
+        "put Flags: (Y, F)",
+        "equation e: Idle = 1*1",
+    ] {
+        assert_eq!(warnings(line), "");
+    }
+    let typo = model("signature Red/0 Green/0\nplaces Light\ntransition t\ntake Light: Gren");
+    assert!(typo.warnings().collect::<String>().contains("`Green`"));
+}
+
+#[test]
+fn sums_in_tuples_are_multiplied_out_and_printed_text_reads_back() {
+    let text =
+        "sort N = -1..1\nsort Dot = dot\nsort One = any()\nsort List = nil | cons(Pair, List)
+        sort Pair = (N, One)\nplaces all \"P.1\" : N\nplaces P : (Pair, Dot)\nplaces L : List
+        transition t\nvar x : N\nif not (x >= 0 or 1 = Y) and x != prev(-1)
+        read all: $all - x\nput P: ((-1 + 2*next(x), any), 1)\nput L: cons(($all, any), Z)
+        inequality e: 1*0 >= [P .1.1 > -1]*P .1.1 + N(1)@L";
+    let printed = model(text).to_string();
+    for line in [
+        "put  P: ((\"-1\", any), dot) + 2*((next(x), any), dot)",
+        "take all: $all - x",
+        "<= 1*0",
+    ] {
+        assert!(printed.contains(line), "{line}\n{printed}");
+    }
+    assert_eq!(model(&printed).to_string(), printed);
+}
+
+#[test]
+fn files_of_the_first_release_mean_what_they_did() {
+    let files = [
+        (
+            include_str!("../released/words.apn"),
+            include_str!("../released/words.printed.apn"),
+        ),
+        (
+            include_str!("../released/random.apn"),
+            include_str!("../released/random.printed.apn"),
+        ),
+    ];
+    for (written, printed) in files {
+        assert_eq!(model(written).to_string(), printed);
+        assert_eq!(model(printed).to_string(), printed);
+    }
+}
+
+#[test]
+fn the_work_does_not_depend_on_the_size_of_a_sort() {
+    let equations = [
+        ("Hungry + Eating + Pairs.1 = all", true),
+        ("Hungry + Eating + Pairs.2 = all", false),
+        ("Forks + Eating = all", false),
+        (
+            "Forks + Hungry + Eating + next(Eating) + Pairs.2 = 2*all",
+            false,
+        ),
+        ("[Pairs.1 = Pairs.2]*|Pairs| = 0", true),
+        ("Pairs + (Eating, all) <= (all, all)", false),
+    ];
+    for (equation, stable) in equations {
+        let decide = |size: u32| {
+            let model = with(TABLE, equation).with_size("Seat", size).unwrap();
+            let decision = model
+                .equations()
+                .next()
+                .unwrap()
+                .stability(Method::Auto, &Options::new())
+                .unwrap();
+            match decision.stability() {
+                Stability::Stable(_) => assert!(stable, "{equation}"),
+                Stability::Unstable(witness) => assert!(
+                    !stable && witness.to_string().len() < 1500,
+                    "{equation}\n{witness}"
+                ),
+                other => panic!("{equation}: {other:?}"),
+            }
+            decision.work()
+        };
+        assert_eq!(decide(100_000), decide(2_000_000_000), "{equation}");
+    }
+}
+
+#[test]
+fn any_stands_for_every_size() {
+    let size = |text: &str, equation: &str| {
+        let model = with(text, equation);
+        let decision = model
+            .equations()
+            .next()
+            .unwrap()
+            .stability(Method::Auto, &Options::new());
+        match decision.unwrap().stability() {
+            Stability::Unstable(witness) => Some(witness.sizes().next().unwrap().1),
+            Stability::Stable(_) => None,
+            other => panic!("{equation}: {other:?}"),
+        }
+    };
+    assert_eq!(size(TABLE, "Forks + Eating = all"), Some(2));
+    assert_eq!(size(TABLE, "[Pairs.1 = Pairs.2]*|Pairs| = 0"), None);
+    // Only a table for seven closes this circle, and has room for the guard.
+    let circle = format!(
+        "{TABLE}transition round\nif X = {}X{} and X != next(X)\nput Pairs: (X, X)",
+        "next(".repeat(7),
+        ")".repeat(7)
+    );
+    assert_eq!(size(&circle, "[Pairs.1 = Pairs.2]*|Pairs| = 0"), Some(7));
+    let spread = "sort S = any\nplaces A\nplaces B : S\ntransition t\ntake A: 20\nput B: all";
+    assert_eq!(size(spread, "A + |B| <= 50"), Some(25));
+    assert!(with(TABLE, "Forks = 1*3").with_size("Seat", 2).is_err());
+}
+
+#[test]
+fn a_token_with_two_values_needs_an_integer_program() {
+    let ring = |size: u32| {
+        let net = format!("sort S = 1..{size}\nplaces A : S\ntransition t\ntake A: X");
+        reasons(&with(&net, "A + next(A) = all")).remove(0)
+    };
+    assert_eq!([ring(4), ring(5)], ["unstable", "unsatisfiable"]);
+}
+
+#[test]
+fn zeros_and_smtlib_work_where_they_can_and_say_why_where_not() {
+    let model = with(NET, "Idle - next(Crit) + 2*Flags.1 = 0");
+    let equation = model.equations().next().unwrap();
+    assert_eq!(
+        equation
+            .zeros(ZeroMethod::Basis)
+            .unwrap()
+            .count(&Options::new())
+            .zeros(),
+        3
+    );
+    assert_eq!(
+        [Method::Basis, Method::Paper].map(|method| reason(equation, method)),
+        ["unstable"; 2]
+    );
+    assert_eq!(
+        model
+            .smtlib(SmtEncoding::Definition)
+            .unwrap()
+            .to_string()
+            .matches("(check-sat)")
+            .count(),
+        1
+    );
+    for (text, cause) in [
+        ("Idle + next(Idle) = 0", "one value"),
+        ("[Idle = 1]*Idle = 0", "filters"),
+        ("Idle <= 0", "inequality"),
+    ] {
+        let error = with(NET, text)
+            .equations()
+            .next()
+            .unwrap()
+            .zeros(ZeroMethod::Basis)
+            .unwrap_err();
+        assert!(error.to_string().contains(cause), "{error}");
+    }
+    for (model, cause) in [
+        (with(NET, "Idle + next(Idle) = 0"), "one value"),
+        (with(TABLE, "Forks = 0"), "--size"),
+    ] {
+        assert!(
+            model
+                .smtlib(SmtEncoding::Definition)
+                .err()
+                .unwrap()
+                .to_string()
+                .contains(cause)
+        );
+    }
+}
+
+#[test]
+fn the_unfolding_has_the_same_steps_or_is_refused() {
+    let sized = |size: u32| {
+        with(
+            &format!("{TABLE}initial Hungry: all\ninitial Forks: all"),
+            "Forks + next(Eating) = all",
+        )
+        .with_size("Seat", size)
+        .unwrap()
+    };
+    let net = sized(3).unfolded().unwrap();
+    assert_eq!((net.places().len(), net.transitions().len()), (18, 9));
+    assert_eq!(
+        net.explore(&Options::new()),
+        sized(3).explore(&Options::new())
+    );
+    assert_eq!(
+        net.equations().next().unwrap().to_string(),
+        "Eating_1 + Forks_2 = 1"
+    );
+    assert!(
+        sized(100_000)
+            .unfolded()
+            .unwrap_err()
+            .to_string()
+            .contains("10000300000 places")
+    );
+}
