@@ -142,6 +142,8 @@ pub(crate) struct Terms {
     own: Layer,
     sorts: Arc<Sorts>,
     sizes: Vec<(SortId, Size)>,
+    /// Sizes that the open sorts are known to reach.
+    least: Vec<(SortId, u32)>,
 }
 
 impl Terms {

@@ -31,6 +31,8 @@ pub(super) struct Equations {
 
 pub(super) fn find(model: &Model, group: &Group, options: &Options) -> Result<Equations, Error> {
     let mut space = Workspace::new(&model.terms, options);
+    let least = least_sizes(&space.terms, model.net_terms());
+    space.terms.set_least_sizes(least);
     let initial = instantiate(&mut space.terms, &model.initial, &[]);
     let initial = folded(model, &mut space.terms, initial);
     let (mut result, mut found) = (Equations::default(), Vec::new());

@@ -22,8 +22,11 @@ pub(super) fn slices(
 ) -> Option<(usize, Vec<Weight>)> {
     let token = terms.variable(0);
     let mut parts = leaves(terms, sort, token);
+    let rows: Vec<_> = (entries.iter())
+        .map(|entry| leaves(terms, sort, entry.shape.value))
+        .collect();
     let (leaf, values) = (0..parts.len())
-        .filter_map(|leaf| Some((leaf, support(terms, sort, entries, leaf, parts[leaf].1)?)))
+        .filter_map(|leaf| Some((leaf, support(terms, &rows, leaf, parts[leaf].1)?)))
         .min_by_key(|entry| entry.1.len())?;
     let cut = parts.remove(leaf).0;
     let (number, term) = (sorts.iter().enumerate())
@@ -32,25 +35,49 @@ pub(super) fn slices(
         place: 0,
         coefficient: Element([BigInt::ONE].into()),
         term,
-        filter: Some(terms.make(Head::Equal, &[cut, value])),
+        filter: value.map(|value| terms.make(Head::Equal, &[cut, value])),
     });
     Some((number, weights.collect()))
 }
 
-/// The few values that one leaf can have in the invariant.
+/// The few values that one leaf can have. A leaf that says nothing needs only one slice, and no value.
 fn support(
     terms: &mut Terms,
-    sort: SortId,
-    entries: &[Entry],
+    rows: &[Vec<(TermId, SortId)>],
     leaf: usize,
-    leaf_sort: SortId,
-) -> Option<Vec<TermId>> {
-    let values = (entries.iter()).map(|entry| leaves(terms, sort, entry.shape.value)[leaf].0);
-    let values: IndexSet<TermId, FxBuildHasher> = values.collect();
-    if values.iter().all(|&value| terms.is_ground(value)) {
-        return Some(values.into_iter().collect());
+    sort: SortId,
+) -> Option<Vec<Option<TermId>>> {
+    let values: IndexSet<TermId, FxBuildHasher> = rows.iter().map(|row| row[leaf].0).collect();
+    let is_constant = values.len() == 1 && terms.is_ground(terms.unshifted(values[0]).0);
+    if is_constant || follows_another(terms, rows, leaf, sort) {
+        return Some(vec![None]);
     }
-    terms.values(leaf_sort, LARGEST_LISTED)
+    let values = if values.iter().all(|&value| terms.is_ground(value)) {
+        values.into_iter().collect()
+    } else {
+        terms.values(sort, LARGEST_LISTED)?
+    };
+    Some(values.into_iter().map(Some).collect())
+}
+
+/// Whether the leaf is the same shift of some other leaf throughout.
+fn follows_another(
+    terms: &mut Terms,
+    rows: &[Vec<(TermId, SortId)>],
+    leaf: usize,
+    sort: SortId,
+) -> bool {
+    let reach = if terms.sorts().elements(sort).is_some() {
+        2
+    } else {
+        0
+    };
+    let width = rows.first().map_or(0, Vec::len);
+    let mut others = (0..width).filter(|&other| other != leaf && rows[0][other].1 == sort);
+    others.any(|other| {
+        (-reach..=reach)
+            .any(|by| (rows.iter()).all(|row| terms.shift(sort, row[other].0, by) == row[leaf].0))
+    })
 }
 
 /// The parts as a value of `sort`, if they are its leaves in some order.

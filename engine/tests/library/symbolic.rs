@@ -160,6 +160,16 @@ fn lists_are_folded_and_open_sizes_are_not_counted() {
 }
 
 #[test]
+fn shifts_of_named_elements_are_evaluated_at_every_size() {
+    let found = invariants(
+        "sort S = any\n places A B : S\n initial A: 2
+         transition t\n take A: X\n put A: next(X)
+         transition u\n take B: next(1)\n put B: 2",
+    );
+    assert_eq!(found, ["|A| = 1", "B = 0"]);
+}
+
+#[test]
 fn torsion_is_found_and_marked_in_a_sorted_net() {
     let net = model(
         "sort S = any\n places A B C : S\n initial C: all

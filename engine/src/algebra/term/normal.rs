@@ -54,7 +54,7 @@ impl Terms {
 
     /// `next` applied `by` times.
     pub fn shift(&mut self, sort: SortId, term: TermId, by: i32) -> TermId {
-        let (base, before) = self.unshifted(term);
+        let (mut base, before) = self.unshifted(term);
         let mut by = i64::from(by) + i64::from(before);
         if let Some(size) = self.size(sort).map(i64::from) {
             if let Head::Element(_, position) = self.head(base) {
@@ -62,6 +62,12 @@ impl Terms {
             }
             by = by.rem_euclid(size);
             by -= if 2 * by > size { size } else { 0 };
+        } else if let Head::Element(_, position) = self.head(base)
+            && let Some(&(_, least)) = self.least.iter().find(|entry| entry.0 == sort)
+        {
+            let target = i64::from(position) + by;
+            let nearest = target.clamp(0, i64::from(least) - 1);
+            (base, by) = (self.element(sort, nearest as u32), target - nearest);
         }
         match i32::try_from(by)
             .expect("a shift is less than a size, or than the length of the text")

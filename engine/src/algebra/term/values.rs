@@ -21,6 +21,11 @@ impl Terms {
         self.sizes.sort_by_key(|entry| entry.0);
     }
 
+    /// Lets shifts be evaluated among the elements that each open sort is sure to have.
+    pub fn set_least_sizes(&mut self, least: Vec<(SortId, u32)>) {
+        self.least = least;
+    }
+
     /// The sorts `any` that are not left open.
     pub fn sizes(&self) -> &[(SortId, Size)] {
         &self.sizes
