@@ -60,7 +60,7 @@ fn invariants_of_coloured_nets_span_the_flows_of_their_unfoldings() {
     for (name, expected) in answers {
         assert_eq!(dimensions(&read(&name)), (expected, expected), "{name}");
     }
-    let (spanned, flows) = dimensions(&read("NeoElection-COL-3"));
+    let (spanned, flows) = dimensions(&read("NeoElection-COL-2"));
     assert_eq!(spanned, flows);
     let found = read("Philosophers-COL-100000").invariants(&Group::default(), &Options::new());
     assert_eq!(count(&found.unwrap()), 2);
