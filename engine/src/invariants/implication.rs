@@ -79,6 +79,9 @@ impl Entry {
     }
 }
 
+/// Pairs of a listed token and a shape, both by their numbers.
+type Expansion = Rc<[(u32, u32)]>;
+
 /// The span of some images in one sort of values.
 pub(super) struct Consequences {
     pub scales: Scales,
@@ -89,7 +92,7 @@ pub(super) struct Consequences {
     /// A place with one of its listed tokens and a shape.
     listed: IndexSet<(PlaceId, u32, u32), FxBuildHasher>,
     /// What a shape is at each listed token of a sort.
-    expansions: FxHashMap<(SortId, u32), Rc<[(u32, u32)]>>,
+    expansions: FxHashMap<(SortId, u32), Expansion>,
     /// How many of the invariants found so far it has the images of.
     pub known: usize,
 }
@@ -207,7 +210,7 @@ impl Consequences {
         space: &mut Workspace,
         sort: SortId,
         shape: u32,
-    ) -> Result<Rc<[(u32, u32)]>, Limit> {
+    ) -> Result<Expansion, Limit> {
         if let Some(known) = self.expansions.get(&(sort, shape)) {
             return Ok(known.clone());
         }
