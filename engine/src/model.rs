@@ -14,13 +14,12 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
 use crate::algebra::sort::SortId;
-pub use equation::Equation;
 pub(crate) use equation::{EquationData, Relation, Weight};
 pub(crate) use labels::{Labelling, Labels};
 pub(crate) use patterns::Patterns;
 pub(crate) use rule::Rule;
 pub use structure::{SortShape, TermShape};
-pub use view::{Step, Term, Tokens, Transition};
+pub use view::{Equation, Step, Term, Tokens, Transition};
 
 use crate::algebra::term::{Head, TermId, Terms, narrow};
 use crate::model::marking::Monomial;

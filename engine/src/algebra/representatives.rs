@@ -27,6 +27,9 @@ pub(crate) struct Usage {
     bound: u64,
     /// The bound variables of patterns, which are quantified inside those of sums.
     inner: u64,
+    /// Whether a condition has a bound variable, or a value has one twice. Only then can a chain
+    /// of bound variables measure a gap.
+    linked: bool,
 }
 
 /// Elements for one variable to take.
@@ -54,6 +57,15 @@ impl Profile {
             Head::Variable(number) => variables.get(number as usize).copied(),
             _ => None,
         };
+        let roots: Vec<TermId> = roots.into_iter().collect();
+        for &root in roots
+            .iter()
+            .filter(|&&root| !terms.is_ground(root) && links_bound_variables(terms, root))
+        {
+            for (_, sort) in terms.bound_variables([root]) {
+                self.0.entry(sort).or_default().linked = true;
+            }
+        }
         for term in terms.subterms(roots) {
             let head = terms.head(term);
             let Some(sort) = sort_of(if head == Head::Less {
@@ -79,12 +91,15 @@ impl Profile {
     }
 
     /// The profile of patterns that values are matched against, and whose conditions are then
-    /// tested. That adds their shifts twice.
+    /// tested. That can add their shifts twice.
     pub fn of_patterns(terms: &Terms, roots: impl IntoIterator<Item = TermId>) -> Self {
         let mut profile = Self::default();
         profile.scan(terms, roots, &[]);
         for usage in profile.0.values_mut() {
-            (usage.inner, usage.shift) = (std::mem::take(&mut usage.bound), 2 * usage.shift);
+            let bound = std::mem::take(&mut usage.bound);
+            if usage.linked {
+                (usage.inner, usage.shift) = (bound, 2 * usage.shift);
+            }
         }
         profile
     }
@@ -94,6 +109,7 @@ impl Profile {
             let own = self.0.entry(sort).or_default();
             own.named.extend(&other.named);
             own.ordered |= other.ordered;
+            own.linked |= other.linked;
             own.variables += other.variables;
             (own.shift, own.bound, own.inner) = (
                 own.shift.max(other.shift),
@@ -111,9 +127,12 @@ impl Profile {
     /// a local argument.
     pub fn candidates(&self, sort: SortId, size: u32, listed: u32) -> Candidates {
         let usage = self.usage(sort);
-        let gap = usage
-            .reach()
-            .saturating_mul((usage.bound + 1) * (usage.inner + 1));
+        let chain = if usage.linked {
+            (usage.bound + 1) * (usage.inner + 1)
+        } else {
+            1
+        };
+        let gap = usage.reach().saturating_mul(chain);
         usage.around(
             size,
             listed,
@@ -196,6 +215,17 @@ impl Profile {
         }
         Ok((values.into_iter().collect(), local))
     }
+}
+
+/// Whether `root` may relate one of its bound variables to something else.
+fn links_bound_variables(terms: &Terms, root: TermId) -> bool {
+    let (parts, mut seen) = (terms.open_subterms([root]), FxHashSet::default());
+    let mut below = parts.iter().flat_map(|&part| terms.arguments(part));
+    parts
+        .iter()
+        .any(|&part| matches!(terms.head(part), Head::Equal | Head::Less))
+        || below
+            .any(|&part| !terms.is_ground(part) && !terms.is_variable(part) && !seen.insert(part))
 }
 
 impl Sum {

@@ -1,6 +1,7 @@
 //! The `.apn` text format.
 
 mod declaration;
+mod definition;
 mod equation;
 mod inference;
 mod lexer;

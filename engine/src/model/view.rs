@@ -2,7 +2,8 @@
 
 use num_bigint::BigInt;
 
-use super::{Model, TransitionData};
+use super::{EquationData, Model, TransitionData, Weight};
+use crate::algebra::group::Group;
 use crate::algebra::sort::Elements;
 use crate::algebra::term::{Head, TermId, Terms};
 use crate::model::marking::Monomial;
@@ -188,5 +189,70 @@ impl<'a> Step<'a> {
             .iter()
             .map(|name| &**name)
             .zip(values)
+    }
+}
+
+/// One equation or inequality of a [`Model`].
+#[derive(Clone, Copy, Debug)]
+pub struct Equation<'m> {
+    pub(crate) model: &'m Model,
+    pub(crate) data: &'m EquationData,
+}
+
+impl<'m> Equation<'m> {
+    /// The model that it belongs to.
+    pub fn model(self) -> &'m Model {
+        self.model
+    }
+
+    /// Its name.
+    pub fn name(self) -> &'m str {
+        &self.data.name
+    }
+
+    /// The group of its coefficients.
+    pub fn group(self) -> &'m Group {
+        &self.data.group
+    }
+
+    /// Whether it says that [`left`](Self::left) is at most [`right`](Self::right) at each value.
+    /// One that was written with `>=` has both sides negated.
+    pub fn is_inequality(self) -> bool {
+        self.data.is_inequality()
+    }
+
+    /// Each summand with its place, its non-zero coefficient and its term, by places. In the term,
+    /// a variable with the place's name stands for the token.
+    pub fn left(self) -> impl Iterator<Item = (&'m str, &'m [BigInt], Term<'m>)> {
+        self.data.weights.iter().map(move |weight| {
+            (
+                &*self.model.places[weight.place],
+                &*weight.coefficient.0,
+                self.on_place(weight, weight.term),
+            )
+        })
+    }
+
+    /// For each summand of [`left`](Self::left), the condition that a token must meet to count.
+    pub fn filters(self) -> impl Iterator<Item = Option<Term<'m>>> {
+        self.data
+            .weights
+            .iter()
+            .map(move |weight| weight.filter.map(|filter| self.on_place(weight, filter)))
+    }
+
+    fn on_place(self, weight: &Weight, id: TermId) -> Term<'m> {
+        Term::new(
+            self.model,
+            &self.model.terms,
+            std::slice::from_ref(&self.model.places[weight.place]),
+            id,
+        )
+    }
+
+    /// The coefficients and terms of the right-hand side. They have no variables.
+    pub fn right(self) -> impl Iterator<Item = (&'m [BigInt], Term<'m>)> {
+        let monomials = self.data.right.monomials().iter();
+        monomials.map(move |(id, c)| (&*c.0, Term::new(self.model, &self.model.terms, &[], *id)))
     }
 }

@@ -221,15 +221,13 @@ impl<'m, N: Number> Net<'m, N> {
         let firing = match self.known[transition].get(mode) {
             Some(firing) => firing.clone(),
             None => {
+                let slots = self.slots.len();
                 let firing = Rc::new(self.firing(transition, rule, mode)?);
                 self.space.meter.room(1).hold(self.memory())?;
-                self.known_bytes +=
-                    256 + 32 * (firing.needs.len() + firing.change.len() + firing.risks.len());
-                if self.known_bytes > 4 * self.space.tuning.spare_memory {
-                    self.known.iter_mut().for_each(FxHashMap::clear);
-                    self.known_bytes = 0;
+                // Where terms grow, a mode that makes a new token seldom comes up again.
+                if self.slots.len() == slots {
+                    self.remember(mode, &firing);
                 }
-                self.known[transition].insert(mode.to_vec(), firing.clone());
                 firing
             }
         };
@@ -239,6 +237,16 @@ impl<'m, N: Number> Net<'m, N> {
         } else {
             Ok(false)
         }
+    }
+
+    fn remember(&mut self, mode: &[TermId], firing: &Rc<Firing<N>>) {
+        self.known_bytes +=
+            256 + 32 * (firing.needs.len() + firing.change.len() + firing.risks.len());
+        if self.known_bytes > 4 * self.space.tuning.spare_memory {
+            self.known.iter_mut().for_each(FxHashMap::clear);
+            self.known_bytes = 0;
+        }
+        self.known[firing.transition].insert(mode.to_vec(), firing.clone());
     }
 
     /// Visits each step that `marking` enables, once.

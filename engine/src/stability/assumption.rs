@@ -7,7 +7,8 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::splitting::{Splitting, has_effect, may_break};
+use super::effect::{has_effect, may_break};
+use super::splitting::Splitting;
 use crate::algebra::cases::{Cases, spacings};
 use crate::algebra::group::Group;
 use crate::algebra::representatives::Profile;

@@ -169,7 +169,7 @@ impl<'m> Prover<'m> {
             });
             match outcome {
                 Ok(()) | Err(Limit::Memory | Limit::Incomplete) => {
-                    drop(self.failed.insert(task, self.facts.len()))
+                    self.failed.insert(task, self.facts.len());
                 }
                 Err(Limit::Work) if is_kill => for_kills = 0,
                 Err(Limit::Work) => cut.push(task),

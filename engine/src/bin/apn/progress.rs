@@ -23,9 +23,14 @@ pub struct Progress {
 }
 
 impl Progress {
+    /// Without a unit, only the time is shown.
     pub fn new(unit: &'static str) -> Self {
-        let style = ProgressStyle::with_template("{spinner} {human_pos} {msg} in {elapsed}")
-            .expect("the template is well formed");
+        let template = if unit.is_empty() {
+            "{spinner} {elapsed}"
+        } else {
+            "{spinner} {human_pos} {msg} in {elapsed}"
+        };
+        let style = ProgressStyle::with_template(template).expect("the template is well formed");
         let bar = ProgressBar::hidden().with_style(style).with_message(unit);
         Self {
             unit,
@@ -43,10 +48,12 @@ impl Progress {
             let mut pause = if is_terminal { DELAY } else { FIRST_LINE };
             while ended.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
                 if !is_terminal {
+                    let count = (!unit.is_empty())
+                        .then(|| format!(": {} {unit}", HumanCount(bar.position())));
                     say(format_args!(
-                        "still working: {} {unit} in {} s",
-                        HumanCount(bar.position()),
-                        started.elapsed().as_secs()
+                        "still working after {} s{}",
+                        started.elapsed().as_secs(),
+                        count.unwrap_or_default()
                     ));
                     pause = started.elapsed().min(LONGEST_SILENCE);
                 } else if std::mem::replace(&mut pause, DELAY / 3) == DELAY {

@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 
 use crate::arguments::{self, ModelArguments};
 use crate::outcome::{Failure, Status, explain, say};
+use crate::progress::Progress;
 use crate::{input, json};
 
 pub type Verdict = Result<(Status, Answer), Error>;
@@ -19,7 +20,8 @@ pub enum Answer {
 }
 
 pub fn check(arguments: &arguments::Check, out: &mut dyn Write) -> Status {
-    let options = arguments.limits.options();
+    let progress = Progress::new("");
+    let options = progress.watch(arguments.limits.options());
     let batch = Batch {
         files: &arguments.files,
         model: &arguments.model,
@@ -30,7 +32,8 @@ pub fn check(arguments: &arguments::Check, out: &mut dyn Write) -> Status {
     batch.answer(out, |equations, settled| {
         // `settled` asks to stop once nobody reads the answers.
         (0..equations.len()).try_for_each(|position| {
-            settled(position, decide(equations[position], arguments, &options))
+            let verdict = decide(equations[position], arguments, &options);
+            progress.suspend(|| settled(position, verdict))
         })
     })
 }

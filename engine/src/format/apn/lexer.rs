@@ -172,7 +172,45 @@ impl<'a> Lexer<'a> {
         };
     }
 
+    /// Reads the next token if it is a short ASCII name or a plain sign, as nearly all are.
+    #[inline]
+    fn advance_in_ascii(&mut self) -> bool {
+        let bytes = self.text.as_bytes();
+        let start = self.end + usize::from(bytes.get(self.end) == Some(&b' '));
+        let is_letter =
+            |byte: &&u8| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'\'' | b'.');
+        let length = match bytes.get(start) {
+            Some(&sign @ (b'(' | b')' | b',' | b'+' | b'-' | b'*' | b':')) => {
+                self.token = Token::Sign(sign.into());
+                1
+            }
+            Some(first) if first.is_ascii_alphabetic() => {
+                let length = bytes[start..].iter().take_while(is_letter).count();
+                if length > bounds::NAME_BYTES
+                    || bytes
+                        .get(start + length)
+                        .is_some_and(|next| !next.is_ascii())
+                {
+                    return false;
+                }
+                self.token = Token::Name(self.text[start..start + length].into());
+                length
+            }
+            _ => return false,
+        };
+        (self.start, self.end) = (start, start + length);
+        true
+    }
+
     pub fn advance(&mut self) -> Result<(), ReadError> {
+        if self.advance_in_ascii() {
+            Ok(())
+        } else {
+            self.advance_in_general()
+        }
+    }
+
+    fn advance_in_general(&mut self) -> Result<(), ReadError> {
         self.skip_blanks_and_comment();
         while self.peek() == Some('\\') {
             let backslash = self.end;

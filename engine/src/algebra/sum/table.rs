@@ -1,0 +1,110 @@
+//! A formal sum as a function of the value.
+
+use num_bigint::BigInt;
+use rustc_hash::FxHashMap;
+
+use super::{Sum, Summand};
+use crate::algebra::group::{Element, Group};
+use crate::algebra::sort::SortId;
+use crate::algebra::term::{Size, TermId, Terms};
+use crate::algebra::workspace::Workspace;
+use crate::options::Limit;
+
+impl Sum {
+    /// Prepares to look up values. The conditions must have no free variables.
+    pub fn table<'s>(&'s self, terms: &Terms, group: &'s Group) -> Table<'s> {
+        let mut table = Table {
+            group,
+            single: FxHashMap::default(),
+            spread: Vec::new(),
+        };
+        for like in self.0.chunk_by(|a, b| a.value == b.value) {
+            if terms.bound_variables([like[0].value]).is_empty() {
+                table.single.insert(like[0].value, like);
+            } else {
+                table.spread.push(like);
+            }
+        }
+        table
+    }
+}
+
+/// A sum as a function of the value. Free variables count as constants of their own.
+pub(crate) struct Table<'s> {
+    group: &'s Group,
+    single: FxHashMap<TermId, &'s [Summand]>,
+    /// The summands with bound variables, by their values.
+    spread: Vec<&'s [Summand]>,
+}
+
+impl Table<'_> {
+    pub fn at(&self, space: &mut Workspace, value: TermId) -> Result<Amount, Limit> {
+        space.meter.spend(1 + self.spread.len())?;
+        let terms = &mut space.terms;
+        let mut amount = Amount {
+            least: self.group.zero(),
+            growth: Vec::new(),
+        };
+        for summand in self.single.get(&value).copied().unwrap_or_default() {
+            terms.as_truth(summand.condition).ok_or(Limit::Incomplete)?;
+            amount.add(terms, self.group, summand);
+        }
+        for like in &self.spread {
+            let Some(bindings) = terms.bindings(like[0].value, value) else {
+                continue;
+            };
+            for summand in *like {
+                let condition = terms.replace(summand.condition, &bindings);
+                if terms.as_truth(condition).ok_or(Limit::Incomplete)? {
+                    amount.add(terms, self.group, summand);
+                }
+            }
+        }
+        amount.growth.retain(|entry| !entry.1.is_zero());
+        Ok(amount)
+    }
+}
+
+/// What a sum has at one value: a polynomial in how far the unknown sizes exceed their least.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Amount {
+    pub least: Element,
+    /// The other monomials. There are none if all sizes are known.
+    pub growth: Vec<(Vec<SortId>, Element)>,
+}
+
+impl Amount {
+    fn add(&mut self, terms: &Terms, group: &Group, summand: &Summand) {
+        let mut monomials = vec![(Vec::new(), BigInt::ONE)];
+        for &sort in &summand.sizes {
+            let (Size::From(least) | Size::Exactly(least)) =
+                terms.assumed_size(sort).unwrap_or(Size::From(1));
+            let times = |(sizes, factor): (Vec<SortId>, BigInt)| {
+                [
+                    ([&sizes[..], &[sort]].concat(), factor.clone()),
+                    (sizes, factor * least),
+                ]
+            };
+            monomials = monomials.into_iter().flat_map(times).collect();
+            monomials.sort_unstable();
+            monomials.dedup_by(|later, first| {
+                (later.0 == first.0).then(|| first.1 += &later.1).is_some()
+            });
+        }
+        for (sizes, factor) in monomials {
+            if !sizes.is_empty() && self.growth.iter().all(|entry| entry.0 != sizes) {
+                self.growth.push((sizes.clone(), group.zero()));
+            }
+            let known = self.growth.iter_mut().find(|entry| entry.0 == sizes);
+            group.add_multiple(
+                known.map_or(&mut self.least, |entry| &mut entry.1),
+                &factor,
+                &summand.coefficient.0,
+            );
+        }
+    }
+
+    pub fn coefficients(&self) -> impl Iterator<Item = &Element> {
+        std::iter::once(&self.least).chain(self.growth.iter().map(|entry| &entry.1))
+    }
+}
