@@ -73,11 +73,11 @@ fn cases_get_their_verdicts_by_every_method() {
 fn protocols_get_their_verdicts() {
     assert_eq!(
         each_claim("../bench-corpus/protocols", "expect", all_methods_say),
-        29
+        32
     );
     assert_eq!(
         each_claim("../bench-corpus/protocols", "reachably", validity_is),
-        33
+        36
     );
 }
 
