@@ -32,8 +32,28 @@ fn models_are_read() {
     let models = blocks("apn");
     assert!(models.len() >= 2);
     for model in models {
-        assert!(apn_engine::Model::parse(&model).unwrap().equations().len() > 0);
+        let read = apn_engine::Model::parse(&model).expect(&model);
+        assert_eq!(read.warnings().next(), None, "{model}");
     }
+}
+
+/// A line that is shown may end in `…`, which stands for the rest of it.
+fn shows(shown: &str, printed: &str) -> bool {
+    let (shown, printed) = (shown.trim_end().lines(), printed.trim_end().lines());
+    shown.clone().count() == printed.clone().count()
+        && shown.zip(printed).all(|(shown, printed)| {
+            shown
+                .strip_suffix('…')
+                .map_or(shown == printed, |start| printed.starts_with(start))
+        })
+}
+
+#[test]
+fn only_the_end_of_a_line_can_be_left_out() {
+    assert!(shows("a, …\nc", "a, b\nc\n"));
+    assert!(!shows("a, …", "a, b\nc"));
+    assert!(!shows("a, …", "b, a"));
+    assert!(!shows("a", "a, b"));
 }
 
 #[test]
@@ -57,10 +77,11 @@ fn transcripts_are_current() {
             .current_dir(ROOT)
             .output()
             .unwrap();
-        assert_eq!(
-            String::from_utf8(output.stdout).unwrap().trim_end(),
-            shown.trim_end(),
-            "{command}"
+        let printed = String::from_utf8(output.stdout).unwrap();
+        let complaint = String::from_utf8_lossy(&output.stderr);
+        assert!(
+            shows(shown, &printed),
+            "$ {command}\n{printed}{complaint}\nbut the manual shows\n{shown}"
         );
     }
 }
