@@ -13,6 +13,7 @@ use std::sync::Arc;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
+pub(crate) use self::bound::Bindings;
 pub(crate) use self::values::Size;
 pub(crate) use self::walk::Visit;
 use super::sort::{SortId, Sorts};

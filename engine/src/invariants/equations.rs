@@ -9,7 +9,7 @@ use super::symbolic::Search;
 use super::template::Templates;
 use crate::algebra::group::Group;
 use crate::algebra::polynomial::Polynomial;
-use crate::algebra::sizes::{Finding, at_every_size, least_sizes};
+use crate::algebra::sizes::{Finding, least_sizes};
 use crate::algebra::sum::Adder;
 use crate::algebra::term::TermId;
 use crate::algebra::workspace::Workspace;
@@ -139,14 +139,7 @@ fn holds_initially(equation: Equation<'_>, options: &Options) -> Result<bool, Li
     let (model, data) = (equation.model, equation.data);
     let mut space = Workspace::new(&model.terms, options);
     let least = least_sizes(&space.terms, model.net_terms().chain(data.terms()));
-    let finding = at_every_size(&mut space, &least, |space| {
-        Ok::<_, Limit>(match data.violation(space, &model.initial)? {
-            None => Finding::Holds,
-            Some(_) if space.terms.has_exact_sizes() => Finding::Fails(()),
-            Some(_) => Finding::Unknown,
-        })
-    })?;
-    match finding {
+    match data.initially(&mut space, model, &least)? {
         Finding::Holds => Ok(true),
         Finding::Fails(()) => Ok(false),
         Finding::Unknown => Err(Limit::Incomplete),

@@ -9,6 +9,7 @@ use super::marking::{Monomial, instantiate};
 use super::{Model, PlaceId, TransitionData};
 use crate::algebra::group::{Element, Group};
 use crate::algebra::polynomial::Polynomial;
+use crate::algebra::sizes::{Finding, at_every_size};
 use crate::algebra::sort::SortId;
 use crate::algebra::sum::{Adder, Sum, Summand};
 use crate::algebra::term::{TermId, Terms};
@@ -297,6 +298,22 @@ impl EquationData {
         Ok(self
             .sum(space, &marking, &[])?
             .plus(&self.group, -1, &self.right_sum(space)?))
+    }
+
+    /// Whether the initial marking satisfies it at every size from the `least` on.
+    pub fn initially(
+        &self,
+        space: &mut Workspace,
+        model: &Model,
+        least: &[(SortId, u32)],
+    ) -> Result<Finding<()>, Limit> {
+        at_every_size(space, least, |space| {
+            Ok(match self.violation(space, &model.initial)? {
+                None => Finding::Holds,
+                Some(_) if space.terms.has_exact_sizes() => Finding::Fails(()),
+                Some(_) => Finding::Unknown,
+            })
+        })
     }
 
     /// A value at which a marking breaks it. Where a size is only bounded below, one at which it may.

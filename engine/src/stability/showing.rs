@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::algebra::cases::satisfy;
 use crate::algebra::representatives::Profile;
-use crate::algebra::term::{Head, TermId};
+use crate::algebra::term::{Bindings, Head, TermId};
 use crate::algebra::workspace::Workspace;
 use crate::model::{EquationData, Model, Weight};
 use crate::options::Limit;
@@ -90,7 +90,7 @@ impl<'m> Showing<'m> {
         &self,
         space: &mut Workspace,
         value: TermId,
-    ) -> Result<Vec<(&Pattern<'m>, Vec<(TermId, TermId)>)>, Limit> {
+    ) -> Result<Vec<(&Pattern<'m>, Bindings)>, Limit> {
         let mut numbers: Vec<usize> = self
             .ground
             .get(&value)

@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use super::prover::Prover;
 use super::{Assessment, Proof, Validity};
-use crate::algebra::sizes::{Finding, at_every_size};
+use crate::algebra::sizes::Finding;
 use crate::algebra::workspace::Workspace;
 use crate::error::Error;
 use crate::model::{Equation, Model, Transition};
@@ -214,13 +214,8 @@ impl<'m, 'a> Schedule<'m, 'a> {
             Options::new()
         };
         let mut space = Workspace::new(&self.model.terms, &options);
-        let finding = at_every_size(&mut space, &self.prover.least_for(equation.data), |space| {
-            Ok(match equation.data.violation(space, &self.model.initial)? {
-                None => Finding::Holds,
-                Some(_) if space.terms.has_exact_sizes() => Finding::Fails(()),
-                Some(_) => Finding::Unknown,
-            })
-        });
+        let least = self.prover.least_for(equation.data);
+        let finding = equation.data.initially(&mut space, self.model, &least);
         self.statuses[number].holds_initially = Some(matches!(finding, Ok(Finding::Holds)));
         match finding {
             Ok(Finding::Fails(())) => self.settle(

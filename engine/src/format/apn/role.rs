@@ -8,6 +8,9 @@ use crate::algebra::sort::{Elements, SortId};
 use crate::algebra::term::{Head, narrow};
 use crate::format::{ReadError, clip};
 
+/// Hands each child of a node its role, by its number.
+type Give<'a> = &'a mut dyn FnMut(&dyn Fn(usize) -> Role);
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Role {
     /// Its parent reads it: a coefficient, or the name of a place or a sort.
@@ -55,13 +58,12 @@ impl Parser<'_, '_> {
         Ok(())
     }
 
-    /// `give` hands each child its role, by its number.
     fn value_role(
         &self,
         tree: Tree<'_, '_>,
         sort: SortId,
         scope: &Scope<'_>,
-        give: &mut dyn FnMut(&dyn Fn(usize) -> Role),
+        give: Give<'_>,
     ) -> Result<Role, ReadError> {
         let (node, value, sorts) = (root(tree), Role::Value(sort), self.model.terms.sorts());
         let element = |text: &str| {
@@ -168,7 +170,7 @@ impl Parser<'_, '_> {
         name: &str,
         sort: SortId,
         scope: &Scope<'_>,
-        give: &mut dyn FnMut(&dyn Fn(usize) -> Role),
+        give: Give<'_>,
     ) -> Result<Role, ReadError> {
         let (node, value) = (root(tree), Role::Value(sort));
         let named = self
