@@ -272,3 +272,22 @@ fn ctrl_c_prints_what_is_known() {
         "{text}"
     );
 }
+
+#[test]
+fn bounds_are_listed_and_none_found_is_no_verdict() {
+    let net = format!("{NET}places Log\ntransition u\nput Log: 1\n");
+    let (code, out, remarks) = apn("bounds -", &net);
+    let table = "A    at most 2\nB    at most 2\nLog  no bound found\n";
+    assert_eq!((code, out.as_str()), (0, table));
+    assert!(remarks.contains("may still be bounded"));
+    let bounds = json!({"A": "2", "B": "2", "Log": null});
+    assert_eq!(
+        json("bounds - --json", &net),
+        json!({"format": 1, "file": "-", "bounds": bounds, "complete": true})
+    );
+    assert_eq!(apn("bounds - --max-work 0", &net).0, 3);
+    assert_eq!(
+        json("bounds - --json --max-work 0", &net)["reason"],
+        "max-work"
+    );
+}

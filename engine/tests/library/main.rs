@@ -1,5 +1,7 @@
 //! The engine through its public interface.
 
+mod bounds;
+mod contest_bounds;
 mod contest_flows;
 mod corpus;
 mod decisions;

@@ -34,7 +34,9 @@ impl Scope<'_> {
     /// The slots whose weight can make up for what a step puts.
     pub fn sources(&self, step: u32) -> impl Iterator<Item = &(u32, BigInt)> {
         let effect = self.known.net.steps[step as usize].effect.iter();
-        effect.filter(|(slot, count)| count.is_negative() && !self.weightless[*slot as usize])
+        // It may be the suspect that made a slot weightless.
+        let is_weighable = |slot: u32| self.suspect.is_some() || !self.weightless[slot as usize];
+        effect.filter(move |(slot, count)| count.is_negative() && is_weighable(*slot))
     }
 }
 
@@ -116,14 +118,13 @@ impl<'a> Repair<'a> {
         let (net, float) = (self.scope.known.net, |n: &BigInt| n.to_f64().unwrap_or(0.0));
         let mut sources: Vec<_> = self.scope.sources(step).collect();
         sources.retain(|(slot, _)| self.factors.get(slot).is_none_or(|entry| entry.1 < RAISES));
+        if let [(slot, count)] = sources[..] {
+            return Ok(Some((*slot, -count)));
+        }
         let mut best: Option<(f64, &(u32, BigInt))> = None;
         for &source in &sources {
             let (slot, by) = (source.0 as usize, -float(excess) / float(&source.1));
-            let changers = &net.changers[slot][..if sources.len() > 1 {
-                net.changers[slot].len()
-            } else {
-                0
-            }];
+            let changers = &net.changers[slot];
             spend_arcs(meter, changers.len())?;
             let mut harm = by * float(&net.initial[slot]);
             for (other, count) in changers.iter().filter(|arc| self.scope.heeds(arc.0)) {

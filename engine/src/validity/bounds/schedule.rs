@@ -1,7 +1,7 @@
 //! Which weights are looked for in one net, and in what order: the cheap ones first.
 
 use num_bigint::BigInt;
-use num_traits::{Signed, ToPrimitive, Zero};
+use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use super::knowledge::Knowledge;
 use super::local::Program;
@@ -88,7 +88,9 @@ impl Search<'_> {
             }
             Ok(())
         })?;
-        let [mut for_places, mut for_steps, mut for_slots] = [EFFORT; 3];
+        // A large net of the model's own has as many more bounds to improve.
+        let mut for_places = effort.min(16 * net.size() as u64).max(EFFORT);
+        let [mut for_steps, mut for_slots] = [EFFORT / 2; 2];
         loop {
             let deaths = self.known.deaths();
             within(&mut for_places, meter, |meter| {
@@ -219,7 +221,7 @@ impl Search<'_> {
         proved.is_none_or(|proved| proved > seen)
     }
 
-    /// The widest gaps come first, in case the effort runs out.
+    /// The effort may run out, so wide gaps come first, and last a 1, which seldom falls to 0.
     fn ask_all(
         &mut self,
         questions: impl Iterator<Item = Question>,
@@ -229,7 +231,7 @@ impl Search<'_> {
         spend_arcs(meter, questions.len())?;
         questions.sort_by_cached_key(|&question| {
             let (proved, seen) = self.gap(question);
-            proved.map(|proved| seen - proved)
+            proved.map(|proved| (proved.is_one(), seen - proved))
         });
         (questions.into_iter()).try_for_each(|question| self.ask(question, true, meter))
     }

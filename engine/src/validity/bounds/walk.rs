@@ -13,6 +13,8 @@ use super::net::{Net, spend_arcs};
 use crate::linear::sparse::transpose;
 use crate::options::{Limit, Meter};
 
+/// There are at least two runs, and more while all of them handle fewer arcs than this.
+const ARCS: usize = 3_000_000;
 const RUNS: usize = 16;
 /// A run handles about this many times the arcs of the net.
 const LENGTH: usize = 8;
@@ -81,7 +83,7 @@ pub(super) fn walk(net: &Net, meter: &mut Meter) -> Result<Seen, Limit> {
         },
     };
     let size = net.size();
-    for run in 0..RUNS {
+    for run in 0..(ARCS / (LENGTH * size + 1)).clamp(2, RUNS) {
         spend_arcs(meter, size)?;
         walk.run(run, LENGTH * size, meter)?;
     }
@@ -148,7 +150,7 @@ impl Walk {
             for place in effect.iter().filter_map(|arc| self.owners[arc.0 as usize]) {
                 seen.places[place] = seen.places[place].max(totals[place]);
             }
-            meter.spend(arcs / 32 - arcs.saturating_sub(handled) / 32)?;
+            meter.spend(arcs / 8 - arcs.saturating_sub(handled) / 8)?;
             arcs = arcs.saturating_sub(handled);
         }
         Ok(())
