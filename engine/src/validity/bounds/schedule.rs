@@ -93,8 +93,11 @@ impl Search<'_> {
         let [mut for_steps, mut for_slots] = [EFFORT / 2; 2];
         loop {
             let deaths = self.known.deaths();
+            // A bound of 1 falls only if steps are dead, so it waits for their turn.
+            let (safe, others): (Vec<_>, Vec<_>) =
+                places().partition(|&place| self.gap(place).0.is_some_and(|bound| bound.is_one()));
             within(&mut for_places, meter, |meter| {
-                self.ask_all(places(), meter)
+                self.ask_all(others.into_iter(), meter)
             })?;
             let open: Vec<usize> = (0..net.slots.len())
                 .filter(|&place| self.is_open(Question::Place(place)))
@@ -107,8 +110,9 @@ impl Search<'_> {
             within(&mut for_slots, meter, |meter| {
                 self.ask_all(slots.map(Question::Slot), meter)
             })?;
+            let steps = (0..narrow(net.steps.len())).map(Question::Step);
             within(&mut for_steps, meter, |meter| {
-                self.ask_all((0..narrow(net.steps.len())).map(Question::Step), meter)
+                self.ask_all(steps.chain(safe), meter)
             })?;
             if self.known.deaths() == deaths || for_places == 0 {
                 return Ok(());
@@ -221,7 +225,7 @@ impl Search<'_> {
         proved.is_none_or(|proved| proved > seen)
     }
 
-    /// The effort may run out, so wide gaps come first, and last a 1, which seldom falls to 0.
+    /// The effort may run out, so the widest gaps come first.
     fn ask_all(
         &mut self,
         questions: impl Iterator<Item = Question>,
@@ -231,7 +235,7 @@ impl Search<'_> {
         spend_arcs(meter, questions.len())?;
         questions.sort_by_cached_key(|&question| {
             let (proved, seen) = self.gap(question);
-            proved.map(|proved| (proved.is_one(), seen - proved))
+            proved.map(|proved| seen - proved)
         });
         (questions.into_iter()).try_for_each(|question| self.ask(question, true, meter))
     }
