@@ -79,6 +79,8 @@ impl Search<'_> {
         if !places().any(|place| self.is_open(place)) {
             return Ok(());
         }
+        // Any weight may prove a step dead, and then what was given up deserves another try.
+        let mut deaths = self.known.deaths();
         self.flows(meter)?;
         within(&mut effort, meter, |meter| {
             for place in 0..net.slots.len() {
@@ -92,7 +94,6 @@ impl Search<'_> {
         let mut for_places = effort.min(16 * net.size() as u64).max(EFFORT);
         let [mut for_steps, mut for_slots] = [EFFORT / 2; 2];
         loop {
-            let deaths = self.known.deaths();
             // A bound of 1 falls only if steps are dead, so it waits for their turn.
             let (safe, others): (Vec<_>, Vec<_>) =
                 places().partition(|&place| self.gap(place).0.is_some_and(|bound| bound.is_one()));
@@ -121,6 +122,7 @@ impl Search<'_> {
                 self.empty_siphon(meter)?;
                 self.find_weightless(meter)
             })?;
+            deaths = self.known.deaths();
         }
     }
 
