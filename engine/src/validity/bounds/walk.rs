@@ -106,7 +106,7 @@ impl Walk {
         // Every other run keeps to fixed priorities, which heaps tokens up.
         let turn = |step: u32, firings: &[u32]| -> Turn {
             let firings = firings[step as usize];
-            let rank = if run % 2 == 0 {
+            let rank = if run.is_multiple_of(2) {
                 firings
             } else {
                 firings.min(1)
