@@ -1,4 +1,5 @@
 //! Zero enumeration and the decision against |P|, group order and coefficient size.
+//! Finding invariants against the size of the net or of its sorts.
 //! Every case checks its answer before it is timed.
 
 use std::time::Duration;
@@ -170,6 +171,29 @@ fn decision(criterion: &mut Criterion) {
     }
 }
 
+/// Philosophers have two invariants, and their unfolding two for each seat.
+fn invariants(criterion: &mut Criterion) {
+    let table = Model::parse(include_str!("../campaigns/philosophers.apn")).unwrap();
+    let table = table.with_equations(&[], &Group::default()).unwrap();
+    let seated = |seats| table.clone().with_size("Seat", seats).unwrap();
+    let plain = |seats| (seats, seated(seats).unfolded().unwrap(), 2 * seats as usize);
+    let sorted = |seats| (seats, seated(seats), 2);
+    let options = Options::new().threads(1);
+    for (kind, cases) in [
+        ("plain", [10, 100, 1000].map(plain)),
+        ("sorted", [10, 1000, 1_000_000].map(sorted)),
+    ] {
+        let mut group = criterion.benchmark_group(format!("invariants/{kind}"));
+        for (seats, model, expected) in cases {
+            let find = || model.invariants(&Group::default(), &options).unwrap();
+            assert_eq!(find().iter().len(), expected, "{kind} at {seats} seats");
+            group.bench_function(BenchmarkId::new("seats", seats), |bencher| {
+                bencher.iter(find)
+            });
+        }
+    }
+}
+
 criterion_group! {
     name = benches;
     config = Criterion::default()
@@ -177,6 +201,6 @@ criterion_group! {
         .warm_up_time(Duration::from_millis(300))
         .measurement_time(Duration::from_secs(1))
         .nresamples(10_000);
-    targets = zeros, decision
+    targets = zeros, decision, invariants
 }
 criterion_main!(benches);

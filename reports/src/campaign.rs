@@ -5,6 +5,7 @@ mod grid;
 mod models;
 mod shard;
 mod sweep;
+mod unfolding;
 
 use std::collections::HashSet;
 use std::fs::File;
@@ -116,8 +117,10 @@ impl Campaign {
     pub fn digest(&self) -> Result<String> {
         let mut digests = String::new();
         for mut job in self.jobs().cloned() {
-            if let Source::File { path, .. } = &mut job.instance.source {
-                path.clear();
+            if let Source::File { file, .. } | Source::Invariants { file, .. } =
+                &mut job.instance.source
+            {
+                file.path.clear();
             }
             digests += &digest(&serde_json::to_vec(&job)?);
         }
@@ -166,6 +169,7 @@ fn refusal(
                 .stability(method, &Options::new().max_work(0).threads(1))
                 .err()
         }
+        Table::Invariants => None,
     };
     Ok(match error {
         Some(Error::Unsupported(why)) => Some(why),

@@ -1,14 +1,16 @@
 //! A job: one method on one instance, under limits.
 
+mod file;
+
 use std::borrow::Cow;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Result, anyhow};
 use apn_engine::{Group, Model};
 use apn_generators::{Recipe, random_coefficients};
 use serde::{Deserialize, Serialize};
 
-use crate::campaign::{digest, read_file};
 use crate::results::{Axis, Row, Table, Verdict};
+pub use file::ModelFile;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Limits {
@@ -26,7 +28,7 @@ pub enum Want {
     Unstable,
 }
 
-/// Where the equation of an instance comes from.
+/// Where the model of an instance comes from.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Source {
     /// Random coefficients on bare tokens.
@@ -39,11 +41,18 @@ pub enum Source {
         transitions: Option<usize>,
         right_hand_side: bool,
     },
-    /// An equation, by its position, of a file with the given digest.
+    /// An equation of a file, by its position.
     File {
-        path: String,
-        digest: String,
+        #[serde(flatten)]
+        file: ModelFile,
         equation: usize,
+    },
+    /// The net of a file, whose invariants and bounds are to be found.
+    Invariants {
+        file: ModelFile,
+        name: String,
+        transitions: usize,
+        unfolded_places: Option<String>,
     },
 }
 
@@ -58,6 +67,9 @@ pub struct Instance {
     pub places: usize,
     pub max_coefficient: Option<u64>,
     pub seed: u64,
+    /// Of each sort that is declared `any`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub size: Option<u32>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -72,6 +84,7 @@ impl Instance {
         match self.source {
             Source::Random | Source::All => Table::Zeros,
             Source::Net { .. } | Source::File { .. } => Table::Stability,
+            Source::Invariants { .. } => Table::Invariants,
         }
     }
 
@@ -95,21 +108,8 @@ impl Instance {
                 0,
             ),
             Source::Net { .. } => (Model::parse(&self.recipe(group).generate()?)?, 0),
-            Source::File {
-                path,
-                digest: known,
-                equation,
-            } => {
-                let bytes = read_file(path.as_ref())?;
-                ensure!(
-                    digest(&bytes) == *known,
-                    "{path} has changed since the run began"
-                );
-                (
-                    Model::read(&bytes).with_context(|| path.clone())?,
-                    *equation,
-                )
-            }
+            Source::File { file, equation } => (file.load()?, *equation),
+            Source::Invariants { file, .. } => (file.load()?, 0),
         })
     }
 
@@ -169,7 +169,7 @@ impl Job {
     pub fn row(&self) -> Result<Row> {
         let instance = &self.instance;
         let group: Group = instance.group.parse()?;
-        Ok(Row {
+        let mut row = Row {
             table: instance.table(),
             job: self.key(),
             family: instance.family.clone(),
@@ -182,8 +182,27 @@ impl Job {
             method: self.method.clone(),
             expected: instance.expected(),
             command: self.command(group)?,
+            size: instance.size,
             ..Row::default()
-        })
+        };
+        if let Source::Invariants {
+            name,
+            transitions,
+            unfolded_places,
+            ..
+        } = &instance.source
+        {
+            // A spreadsheet would take such a name for a formula.
+            let guard = if name.starts_with(['=', '+', '-', '@']) {
+                "./"
+            } else {
+                ""
+            };
+            row.model = format!("{guard}{name}");
+            row.transitions = Some(*transitions);
+            row.unfolded_places.clone_from(unfolded_places);
+        }
+        Ok(row)
     }
 
     /// The shell command that does this job again.
@@ -201,7 +220,8 @@ impl Job {
                 "{} | apn check - --method {method}",
                 instance.recipe(group).command()
             ),
-            Source::File { path, .. } => format!("apn check --method {method} -- {}", quoted(path)),
+            Source::File { file, .. } => file.command(&format!("check --method {method}")),
+            Source::Invariants { file, .. } => file.command("invariants"),
         })
     }
 }

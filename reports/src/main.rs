@@ -30,7 +30,7 @@ Examples:
 Exit codes:
   0 done, 1 a disagreement or a regression, 2 bad input or usage, 4 a job crashed";
 
-/// Measures how the cost of enumerating zeros and of deciding stability grows
+/// Measures how the cost of zeros, of stability and of invariants grows
 #[derive(Parser)]
 #[command(name = "reports", version, after_help = EXAMPLES)]
 struct Cli {

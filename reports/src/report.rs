@@ -3,6 +3,7 @@
 mod chart;
 mod fit;
 mod growth;
+mod invariants;
 mod page;
 mod plots;
 mod scale;
@@ -115,6 +116,7 @@ impl Report<'_> {
                 "Work against places |P|, group order n and largest coefficient c:\n",
             );
         }
+        text += &invariants::summary(self.rows);
         for (heading, alarms) in [
             ("Disagreements", &self.disagreements),
             ("Crashes", &self.crashes),

@@ -2,6 +2,7 @@
 
 mod measure;
 mod progress;
+mod spoil;
 mod supervisor;
 mod worker;
 
@@ -118,7 +119,7 @@ fn run_series(
     let mut limited_at = None;
     for job in jobs {
         let mut row = job.row()?;
-        let size = (row.places, row.max_coefficient, row.order.clone());
+        let size = (row.places, row.max_coefficient, row.order.clone(), row.size);
         let status = match done.get(row.job.as_str()) {
             Some(&status) => status,
             None => {

@@ -2,14 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use apn_engine::Group;
 use serde::Deserialize;
 use toml::Spanned;
 
 use super::grid::{Grid, MAX_PLACES};
+use super::models::{Models, Origin, Task};
 use super::sweep::Sweep;
-use super::{FORMAT, Series, models};
+use super::{FORMAT, Series};
 use crate::job::{Limits, Source, Want};
 
 const ZERO_METHODS: &[&str] = &["basis", "paper"];
@@ -82,7 +83,11 @@ pub struct StabilityTable {
 #[serde(deny_unknown_fields)]
 pub struct ModelsTable {
     family: String,
-    folder: PathBuf,
+    folder: Option<PathBuf>,
+    built_in: Option<Vec<String>>,
+    #[serde(default)]
+    invariants: bool,
+    sizes: Option<Sweep>,
     methods: Option<Sweep>,
     #[serde(default)]
     limits: LimitsTable,
@@ -203,16 +208,24 @@ impl Family<'_> {
                 limits: table.limits.over(shared)?,
             }
             .expand(room),
-            Self::Models(table) => {
-                let methods = methods(&table.methods, METHODS)?;
-                models::expand(
-                    family,
-                    &base.join(&table.folder),
-                    &methods,
-                    table.limits.over(shared)?,
-                    room,
-                )
+            Self::Models(table) => Models {
+                family,
+                origin: match (&table.folder, &table.built_in) {
+                    (Some(folder), None) => Origin::Folder(base.join(folder)),
+                    (None, Some(names)) => Origin::BuiltIn(names),
+                    _ => bail!("give either `folder` or `built_in`"),
+                },
+                task: match (table.invariants, &table.methods) {
+                    (false, _) => Task::Stability(methods(&table.methods, METHODS)?),
+                    (true, None) => Task::Invariants,
+                    (true, Some(_)) => bail!(
+                        "`methods` decide equations, and `invariants = true` finds invariants instead; use two families"
+                    ),
+                },
+                sizes: sizes(&table.sizes, "sizes", u32::MAX.into())?,
+                limits: table.limits.over(shared)?,
             }
+            .expand(room),
         }
     }
 }

@@ -141,6 +141,7 @@ impl Grid<'_> {
                     places,
                     max_coefficient,
                     seed,
+                    size: None,
                 }));
             }
         }

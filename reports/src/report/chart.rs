@@ -25,6 +25,8 @@ pub struct Line {
     /// The number of its marker, if its points are marked.
     pub marker: Option<usize>,
     pub points: Vec<Point>,
+    /// Whether the points are unrelated, and so not joined.
+    pub is_scatter: bool,
     /// The outline of the spread around the points.
     pub band: Vec<Point>,
     /// The fitted law.
@@ -116,7 +118,11 @@ impl Chart {
         for (line, row) in self.lines.into_iter().zip(0..) {
             let (colour, stroke) = (line.colour, line.colour.stroke_width(3));
             let mark = |number| Polygon::new(marker(number), colour);
-            chart.draw_series([PathElement::new(line.points.clone(), stroke)])?;
+            let y = LEGEND_ROW as i32 * row + 20;
+            if !line.is_scatter {
+                chart.draw_series([PathElement::new(line.points.clone(), stroke)])?;
+                legend.draw(&PathElement::new([(26, y), (74, y)], stroke))?;
+            }
             if !line.dashed.is_empty() {
                 let dashes = plotters::element::DashedPathElement::new(
                     line.dashed,
@@ -131,9 +137,6 @@ impl Chart {
                     .iter()
                     .map(|&point| Cross::new(point, 7, stroke)),
             )?;
-
-            let y = LEGEND_ROW as i32 * row + 20;
-            legend.draw(&PathElement::new([(26, y), (74, y)], stroke))?;
             if let Some(number) = line.marker {
                 chart.draw_series(
                     line.points

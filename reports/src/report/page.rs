@@ -4,7 +4,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::growth::{Figure, Metric};
 use super::plots::{Plots, growth_file, solved_file, task};
-use super::{Report, tables};
+use super::{Report, invariants, tables};
 use crate::results::{Alarm, Axis, Table, grouped};
 use crate::units::plural;
 
@@ -27,7 +27,7 @@ pub fn page(report: &Report, plots: &Plots) -> Markup {
             }
             body {
                 header {
-                    h1 { "How the cost of zeros and of stability grows" }
+                    h1 { "How cost grows" }
                     p.quiet {
                         @if let Some(record) = &report.record { "Campaign " b { (record.campaign) } ", " }
                         (report.tally()) "; " (plural(report.disagreements.len(), "disagreement")) "."
@@ -44,7 +44,8 @@ pub fn page(report: &Report, plots: &Plots) -> Markup {
                     h2 { "Groups of the same order" }
                     (table)
                 }
-                @if !report.rows.is_empty() {
+                (invariants::section(report.rows, plots))
+                @if report.rows.iter().any(|row| row.table != Table::Invariants) {
                     h2 { "Instances solved against time" }
                     .plots { @for table in Table::ALL { (plot(plots, &solved_file(table))) } }
                 }
@@ -119,7 +120,7 @@ fn growth(axis: Axis, figures: &[&Figure], plots: &Plots) -> Markup {
     }
 }
 
-fn plot(plots: &Plots, file: &str) -> Markup {
+pub fn plot(plots: &Plots, file: &str) -> Markup {
     html! {
         @if let Some(svg) = plots.get(file) {
             figure { (PreEscaped(svg)) figcaption { "plots/" (file) } }

@@ -5,10 +5,11 @@ use std::collections::BTreeMap;
 use anyhow::Result;
 use plotters::style::RGBColor;
 
-use super::Report;
 use super::chart::{Chart, Line, raised};
+use super::fit::Fit;
 use super::growth::{Curve, Figure, Metric};
 use super::scale::Scale;
+use super::{Report, invariants};
 use crate::results::{Row, Table, grouped};
 use crate::units;
 
@@ -27,6 +28,7 @@ pub fn task(table: Table) -> &'static str {
     match table {
         Table::Zeros => "Enumerating zeros",
         Table::Stability => "Deciding stability",
+        Table::Invariants => "Invariants and bounds",
     }
 }
 
@@ -37,7 +39,18 @@ pub fn draw_all(report: &Report) -> Result<Plots> {
             plots.insert(growth_file(figure, metric), growth(figure, metric).svg()?);
         }
     }
-    for (table, rows) in grouped(report.rows, |row| row.table) {
+    for (family, rows) in invariants::families(report.rows) {
+        for metric in invariants::METRICS {
+            if let Some(chart) = invariants::chart(family, &rows, metric) {
+                plots.insert(invariants::file(family, metric), chart.svg()?);
+            }
+        }
+    }
+    let by_methods = report
+        .rows
+        .iter()
+        .filter(|row| row.table != Table::Invariants);
+    for (table, rows) in grouped(by_methods, |row| row.table) {
         plots.insert(solved_file(table), solved(table, &rows).svg()?);
     }
     Ok(plots)
@@ -53,6 +66,28 @@ fn colour(method: &str, setting: usize) -> RGBColor {
     };
     let [_, red, green, blue] = shades[setting % shades.len()].to_be_bytes();
     RGBColor(red, green, blue)
+}
+
+/// A fit as a legend has it.
+pub fn remark(fit: Option<Fit>, symbol: &str) -> String {
+    fit.map_or(String::new(), |fit| {
+        let law = match fit.term(symbol) {
+            Some((base, exponent)) => format!("~ {base}{}", raised(&exponent)),
+            None => fit.law(symbol),
+        };
+        format!("{law}, {}", fit.quality())
+    })
+}
+
+/// The course of a law, as far as it stays on the scale.
+pub fn dashes(fit: Option<Fit>, costs: &Scale) -> Vec<(f64, f64)> {
+    let course = fit.filter(Fit::is_law).into_iter().flat_map(|fit| {
+        let (from, to) = fit.range;
+        (0..=24)
+            .map(move |step| from * (to / from).powf(f64::from(step) / 24.0))
+            .map(move |size| (size, fit.at(size)))
+    });
+    course.filter(|&(_, cost)| costs.contains(cost)).collect()
 }
 
 fn growth(figure: &Figure, metric: Metric) -> Chart {
@@ -82,21 +117,9 @@ fn growth(figure: &Figure, metric: Metric) -> Chart {
                 .map(move |(size, spread)| (*size, spread[part]))
         };
         let fit = curve.fit(metric);
-        let dashed = fit.filter(|fit| fit.is_law()).into_iter().flat_map(|fit| {
-            let (from, to) = fit.range;
-            (0..=24)
-                .map(move |step| from * (to / from).powf(f64::from(step) / 24.0))
-                .map(move |size| (size, fit.at(size)))
-        });
         Line {
             label: curve.label(),
-            remark: fit.map_or(String::new(), |fit| {
-                let law = match fit.term(figure.symbol()) {
-                    Some((base, exponent)) => format!("~ {base}{}", raised(&exponent)),
-                    None => fit.law(figure.symbol()),
-                };
-                format!("{law}, {}", fit.quality())
-            }),
+            remark: remark(fit, figure.symbol()),
             colour: colour(curve.method, curve.setting.1),
             marker: Some(curve.setting.1),
             points: edge(1).collect(),
@@ -105,7 +128,8 @@ fn growth(figure: &Figure, metric: Metric) -> Chart {
             } else {
                 edge(0).chain(edge(2).rev()).collect()
             },
-            dashed: dashed.filter(|&(_, cost)| plain.contains(cost)).collect(),
+            dashed: dashes(fit, &plain),
+            is_scatter: false,
             crosses: curve
                 .sizes
                 .iter()

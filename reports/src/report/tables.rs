@@ -8,7 +8,7 @@ use crate::results::{Check, Row, Table, Verdict, grouped};
 use crate::units;
 
 /// A table that scrolls by itself on a narrow screen.
-fn table(head: &[&str], body: Markup) -> Markup {
+pub fn table(head: &[&str], body: Markup) -> Markup {
     html! { .scroll { table { thead { tr { @for name in head { th { (name) } } } } (body) } } }
 }
 

@@ -29,7 +29,9 @@ pub fn crashes(rows: &[Row]) -> Vec<Alarm<'_>> {
 /// Verdicts that the oracle or the construction refutes, and methods that contradict each other.
 pub fn disagreements(rows: &[Row]) -> Vec<Alarm<'_>> {
     let mut alarms = Vec::new();
-    for (instance, rows) in grouped(rows.iter().filter(|row| row.is_ok()), |row| row.instance()) {
+    // Invariants are checked even if the search for bounds then hits a limit.
+    let answered = |row: &&Row| row.is_ok() || row.check == Some(Check::Disagrees);
+    for (instance, rows) in grouped(rows.iter().filter(answered), |row| row.instance()) {
         for row in &rows {
             if let Some((verdict, expected)) = row.verdict.zip(row.expected).filter(|(a, b)| a != b)
             {

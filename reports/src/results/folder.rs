@@ -50,7 +50,7 @@ impl Folder {
         replace_file(&self.path.join(Self::CAMPAIGN), campaign)
     }
 
-    /// Replaces both tables by `rows`, in the order of the campaign.
+    /// Replaces all tables by `rows`, in the order of the campaign.
     pub fn store(&self, rows: &mut [Row]) -> Result<()> {
         let positions: HashMap<&String, usize> = self.record.jobs.iter().zip(0..).collect();
         rows.sort_by_cached_key(|row| positions.get(&row.job).copied());

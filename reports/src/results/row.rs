@@ -5,6 +5,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::Table;
+use crate::units::plural;
 
 /// The parameter along which a series grows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -39,6 +40,7 @@ pub enum Verdict {
 #[serde(rename_all = "lowercase")]
 pub enum Check {
     Replayed,
+    Sampled,
     Planted,
     Oracle,
     Unchecked,
@@ -57,7 +59,9 @@ macro_rules! display_as_stored {
 }
 display_as_stored!(Axis, Status, Verdict, Check);
 
+/// Each table stores some of the fields.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Row {
     #[serde(skip)]
     pub table: Table,
@@ -78,10 +82,18 @@ pub struct Row {
     pub work: Option<u64>,
     pub seconds: Option<f64>,
     pub peak_bytes: Option<u64>,
-    #[serde(default)]
     pub detail: String,
-    #[serde(default)]
     pub command: String,
+    pub model: String,
+    pub size: Option<u32>,
+    pub transitions: Option<usize>,
+    pub unfolded_places: Option<String>,
+    pub invariants: Option<usize>,
+    pub bounded: Option<usize>,
+    pub searched: Option<usize>,
+    pub spoiled: Option<usize>,
+    pub unstable: Option<usize>,
+    pub replayed: Option<usize>,
 }
 
 impl Status {
@@ -110,10 +122,21 @@ impl Row {
         self.status == Status::Ok
     }
 
-    /// The number of zeros or the verdict, if the job got that far.
+    /// The verdict or what was counted, if the job got that far.
     pub fn answer(&self) -> Option<String> {
         let zeros = self.zeros.map(|zeros| format!("{zeros} zeros"));
+        let found = self
+            .invariants
+            .zip(self.bounded)
+            .map(|(invariants, bounded)| {
+                format!(
+                    "{} and {}",
+                    plural(invariants, "invariant"),
+                    plural(bounded, "bound")
+                )
+            });
         zeros
+            .or(found)
             .or(self.verdict.map(|verdict| verdict.to_string()))
             .filter(|_| self.is_ok())
     }

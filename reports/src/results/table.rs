@@ -15,24 +15,30 @@ pub enum Table {
     #[default]
     Zeros,
     Stability,
+    Invariants,
 }
 
 impl Table {
-    pub const ALL: [Self; 2] = [Self::Zeros, Self::Stability];
+    pub const ALL: [Self; 3] = [Self::Zeros, Self::Stability, Self::Invariants];
 
     pub fn file(self) -> &'static str {
         match self {
             Self::Zeros => "zeros.csv",
             Self::Stability => "stability.csv",
+            Self::Invariants => "invariants.csv",
         }
     }
 
     fn columns(self) -> impl Iterator<Item = &'static str> {
-        let answer = match self {
-            Self::Zeros => "zeros",
-            Self::Stability => "verdict,expected,check",
+        let equation = "job,family,axis,group,order,places,max_coefficient,seed,method,status";
+        let (job, answer) = match self {
+            Self::Zeros => (equation, "zeros"),
+            Self::Stability => (equation, "verdict,expected,check"),
+            Self::Invariants => (
+                "job,family,model,size,places,transitions,unfolded_places,status",
+                "invariants,bounded,check,searched,spoiled,unstable,replayed",
+            ),
         };
-        let job = "job,family,axis,group,order,places,max_coefficient,seed,method,status";
         [job, answer, "work,seconds,peak_bytes,detail,command"]
             .into_iter()
             .flat_map(|names| names.split(','))
@@ -111,7 +117,7 @@ impl Row {
     }
 }
 
-/// The rows of both tables, or `None` if the folder has neither.
+/// The rows of all tables, or `None` if the folder has none.
 pub fn read_tables(folder: &Path) -> Result<Option<Vec<Row>>> {
     let mut rows = None;
     for table in Table::ALL {
@@ -143,7 +149,7 @@ pub fn read_rows(folder: &Path) -> Result<Vec<Row>> {
     let name = folder.display();
     let rows = read_tables(folder)?;
     let rows = rows.with_context(|| {
-        format!("{name} is no result folder: it has no zeros.csv and no stability.csv")
+        format!("{name} is no result folder: it has no zeros.csv, stability.csv or invariants.csv")
     })?;
     let mut seen = std::collections::HashSet::new();
     for row in &rows {

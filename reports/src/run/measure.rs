@@ -5,10 +5,13 @@ use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, anyhow};
-use apn_engine::{Decision, Equation, Limit, Method, Options, Stability, ZeroMethod};
+use apn_engine::{
+    Decision, Equation, Group, Invariants, Limit, Method, Model, Options, Stability, ZeroMethod,
+};
 use cap::Cap;
 use serde::{Deserialize, Serialize};
 
+use super::spoil::Tally;
 use crate::job::Job;
 use crate::results::{Check, Row, Status, Table, Verdict};
 
@@ -26,7 +29,10 @@ pub struct Outcome {
     pub status: Status,
     pub zeros: Option<u64>,
     pub verdict: Option<Verdict>,
+    pub invariants: Option<usize>,
+    pub bounded: Option<usize>,
     pub check: Option<Check>,
+    pub tally: Option<Tally>,
     pub work: Option<u64>,
     pub seconds: Option<f64>,
     pub peak_bytes: Option<u64>,
@@ -37,8 +43,18 @@ impl Outcome {
     pub fn fill(self, row: &mut Row) {
         if row.table == Table::Stability {
             row.verdict = self.verdict.or(Some(Verdict::Undecided));
+        }
+        if row.table != Table::Zeros {
             row.check = self.check.or(Some(Check::Unchecked));
         }
+        if let Some(tally) = self.tally {
+            row.searched = Some(tally.searched);
+            row.spoiled = Some(tally.spoiled);
+            row.unstable = Some(tally.unstable);
+            row.replayed = Some(tally.replayed);
+        }
+        row.invariants = self.invariants;
+        row.bounded = self.bounded;
         row.status = self.status;
         row.zeros = self.zeros;
         row.work = self.work;
@@ -57,39 +73,71 @@ pub fn limit_memory(bytes: u64) {
         .expect("the limit is above what is in use");
 }
 
-pub fn measure<'m>(job: &Job, equation: Equation<'m>) -> Result<(Outcome, Option<Decision<'m>>)> {
-    let mut options = Options::new()
+fn options(job: &Job) -> Options {
+    let options = Options::new()
         .threads(1)
         .timeout(Duration::from_secs_f64(job.limits.seconds));
-    if let Some(work) = job.limits.work {
-        options = options.max_work(work);
+    match job.limits.work {
+        Some(work) => options.max_work(work),
+        None => options,
     }
-    match job.instance.table() {
-        Table::Zeros => {
-            let method: ZeroMethod = job.method.parse().map_err(|error| anyhow!("{error}"))?;
-            let count = || Ok(equation.zeros(method)?.count(&options));
-            let (mut outcome, found) = sample(job, count, |found| found.limit())?;
-            outcome.work = Some(found.work());
-            outcome.zeros = found.limit().is_none().then(|| found.zeros());
-            Ok((outcome, None))
+}
+
+pub fn zeros(job: &Job, equation: Equation<'_>) -> Result<Outcome> {
+    let options = options(job);
+    let method: ZeroMethod = job.method.parse().map_err(|error| anyhow!("{error}"))?;
+    let count = || Ok(equation.zeros(method)?.count(&options));
+    let (mut outcome, found) = sample(job, count, |found| found.limit())?;
+    outcome.work = Some(found.work());
+    outcome.zeros = found.limit().is_none().then(|| found.zeros());
+    Ok(outcome)
+}
+
+pub fn stability<'m>(job: &Job, equation: Equation<'m>) -> Result<(Outcome, Decision<'m>)> {
+    let options = options(job);
+    let method: Method = job.method.parse().map_err(|error| anyhow!("{error}"))?;
+    let decide = || Ok(equation.stability(method, &options)?);
+    let (mut outcome, decision) = sample(job, decide, |decision| match decision.stability() {
+        Stability::Undecided(limit) => Some(*limit),
+        _ => None,
+    })?;
+    outcome.work = Some(decision.work());
+    outcome.verdict = Some(match decision.stability() {
+        Stability::Stable(_) => Verdict::Stable,
+        Stability::Unstable(_) => Verdict::Unstable,
+        _ => Verdict::Undecided,
+    });
+    Ok((outcome, decision))
+}
+
+/// The invariants, and then the bounds with what is left of the limits.
+pub fn invariants(job: &Job, model: &Model) -> Result<(Outcome, Invariants)> {
+    let find = || {
+        let start = Instant::now();
+        let found = model.invariants(&Group::default(), &options(job))?;
+        if found.limit().is_some() {
+            return Ok((found, None));
         }
-        Table::Stability => {
-            let method: Method = job.method.parse().map_err(|error| anyhow!("{error}"))?;
-            let decide = || Ok(equation.stability(method, &options)?);
-            let (mut outcome, decision) =
-                sample(job, decide, |decision| match decision.stability() {
-                    Stability::Undecided(limit) => Some(*limit),
-                    _ => None,
-                })?;
-            outcome.work = Some(decision.work());
-            outcome.verdict = Some(match decision.stability() {
-                Stability::Stable(_) => Verdict::Stable,
-                Stability::Unstable(_) => Verdict::Unstable,
-                _ => Verdict::Undecided,
-            });
-            Ok((outcome, Some(decision)))
+        let mut rest = options(job)
+            .timeout(Duration::from_secs_f64(job.limits.seconds).saturating_sub(start.elapsed()));
+        if let Some(work) = job.limits.work {
+            rest = rest.max_work(work.saturating_sub(found.work()));
         }
+        Ok((found, Some(model.bounds(&rest)?)))
+    };
+    let (mut outcome, (found, bounds)) = sample(job, find, |(found, bounds)| {
+        found.limit().or_else(|| bounds.as_ref()?.limit())
+    })?;
+    outcome.work = Some(found.work() + bounds.as_ref().map_or(0, |bounds| bounds.work()));
+    outcome.invariants = found.limit().is_none().then(|| found.iter().len());
+    match bounds {
+        Some(bounds) if bounds.limit().is_none() => {
+            outcome.bounded = Some(bounds.iter().filter(|entry| entry.1.is_some()).count());
+        }
+        Some(_) => outcome.detail.insert_str(0, "while bounding: "),
+        None => {}
     }
+    Ok((outcome, found))
 }
 
 /// The result and the heap of the first call, and the median time of all calls.
@@ -131,7 +179,8 @@ fn sample<T>(
         None => (Status::Ok, ""),
         Some(Limit::Memory) => (Status::Memory, "the engine's own bound on memory"),
         Some(Limit::Work) => (Status::Timeout, "the limit on work"),
-        Some(_) => (Status::Timeout, "the limit on time"),
+        Some(Limit::Timeout) => (Status::Timeout, "the limit on time"),
+        Some(_) => (Status::Timeout, "the engine had nothing more to try"),
     };
     let outcome = Outcome {
         status,

@@ -32,7 +32,7 @@ pub fn run(job: &Job) -> Result<Outcome> {
             let lines = BufReader::new(stdout).lines().map_while(Result::ok);
             lines
                 .filter_map(|line| serde_json::from_str(&line).ok())
-                .try_for_each(|stage| sender.send(stage))
+                .try_for_each(|stage| sender.send(stage).ok())
         });
         let complaint = scope.spawn(move || {
             let mut bytes = Vec::new();

@@ -10,10 +10,11 @@ use apn_oracle::Confirmation;
 use serde::{Deserialize, Serialize};
 
 use super::measure::{self, Outcome};
+use super::spoil;
 use crate::Exit;
 use crate::console::clip;
 use crate::job::Job;
-use crate::results::{Check, Verdict};
+use crate::results::{Check, Table, Verdict};
 
 pub const WORKER_FLAG: &str = "--worker";
 
@@ -40,21 +41,31 @@ pub fn serve() -> Result<Exit> {
 
     measure::limit_memory(job.limits.bytes);
     let (model, position) = job.instance.load()?;
-    let equation = model
-        .equations()
-        .nth(position)
-        .context("the model has no equation")?;
     report(&Stage::Loaded)?;
-    let (mut outcome, decision) = measure::measure(&job, equation)?;
-    if let Some(decision) = decision.filter(|_| outcome.verdict != Some(Verdict::Undecided)) {
-        report(&Stage::Measured(outcome.clone()))?;
-        check(
-            &mut outcome,
-            equation,
-            decision.stability(),
-            job.instance.expected(),
-        );
-    }
+    let equation = || {
+        model
+            .equations()
+            .nth(position)
+            .context("the model has no equation")
+    };
+    let outcome = match job.instance.table() {
+        Table::Zeros => measure::zeros(&job, equation()?)?,
+        Table::Stability => {
+            let (mut outcome, decision) = measure::stability(&job, equation()?)?;
+            if outcome.verdict != Some(Verdict::Undecided) {
+                report(&Stage::Measured(outcome.clone()))?;
+                let expected = job.instance.expected();
+                check(&mut outcome, equation()?, decision.stability(), expected);
+            }
+            outcome
+        }
+        Table::Invariants => {
+            let (mut outcome, found) = measure::invariants(&job, &model)?;
+            let save = |outcome: &Outcome| report(&Stage::Measured(outcome.clone()));
+            spoil::check(&mut outcome, model, &found, job.limits.seconds, save)?;
+            outcome
+        }
+    };
     report(&Stage::Finished(outcome))?;
     Ok(Exit::Done)
 }

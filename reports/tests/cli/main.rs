@@ -1,8 +1,10 @@
 //! The `reports` command, run as a user runs it.
 
 mod campaigns;
+mod compatibility;
 mod diff;
 mod folders;
+mod invariants;
 #[cfg(target_os = "linux")]
 mod processes;
 mod render;
@@ -93,7 +95,7 @@ impl Desk {
                 .unwrap()
                 .into_deserialize()
         };
-        ["zeros.csv", "stability.csv"]
+        ["zeros.csv", "stability.csv", "invariants.csv"]
             .into_iter()
             .flat_map(read)
             .map(Result::unwrap)

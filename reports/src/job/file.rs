@@ -1,0 +1,135 @@
+//! A model file as a job names it: where it is, what it held, and the sizes of its sorts.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
+use apn_engine::Model;
+use lzma_rust2::XzReader;
+use serde::{Deserialize, Serialize};
+
+use super::quoted;
+use crate::campaign::{digest, read_file};
+use crate::console::clip;
+
+/// The models that the program carries, so that the built-in campaign runs anywhere.
+const BUILT_IN: [(&str, &str); 3] = [
+    (
+        "philosophers",
+        include_str!("../../campaigns/philosophers.apn"),
+    ),
+    (
+        "readers-writers",
+        include_str!("../../campaigns/readers-writers.apn"),
+    ),
+    (
+        "two-phase-commit",
+        include_str!("../../campaigns/two-phase-commit.apn"),
+    ),
+];
+
+/// Twice what the strongest preset of `xz` needs to unpack.
+const XZ_KIB: u32 = 130 << 10;
+
+/// A campaign's digest covers this as JSON, so what format 1 first lacked is left out when unused.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct ModelFile {
+    pub path: String,
+    digest: String,
+    /// The whole of a built-in model.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    text: Option<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    sizes: Vec<(String, u32)>,
+}
+
+impl ModelFile {
+    pub fn open(path: &Path) -> Result<(Self, Model)> {
+        let name = (path.to_str())
+            .filter(|name| !name.contains(char::is_control))
+            .with_context(|| format!("the name {path:?} is not plain UTF-8 text"))?;
+        Self::new(name, &read_file(path)?, None)
+    }
+
+    pub fn built_in(name: &str) -> Result<(Self, Model)> {
+        let Some((_, text)) = BUILT_IN.iter().find(|model| model.0 == name) else {
+            let names = BUILT_IN.map(|model| model.0).join(", ");
+            bail!("`{}` is none of the built-in models {names}", clip(name));
+        };
+        let statements = text.lines().map(str::trim);
+        let statements = statements.filter(|line| !line.is_empty() && !line.starts_with('#'));
+        let text = statements.collect::<Vec<_>>().join("\n");
+        Self::new(name, text.as_bytes(), Some(text.clone()))
+    }
+
+    fn new(path: &str, bytes: &[u8], text: Option<String>) -> Result<(Self, Model)> {
+        let file = Self {
+            path: path.to_owned(),
+            digest: digest(bytes),
+            text,
+            sizes: Vec::new(),
+        };
+        let model = file.read(bytes)?;
+        Ok((file, model))
+    }
+
+    /// Gives each sort of `model` that is declared `any` this many elements.
+    pub fn with_size(&self, model: &Model, size: u32) -> Result<(Self, Model)> {
+        let sizes = model.open_sorts().map(|sort| (sort.to_owned(), size));
+        let file = Self {
+            sizes: sizes.collect(),
+            ..self.clone()
+        };
+        let model = file.sized(model.clone())?;
+        Ok((file, model))
+    }
+
+    pub fn load(&self) -> Result<Model> {
+        let bytes = match &self.text {
+            Some(text) => text.clone().into_bytes(),
+            None => read_file(self.path.as_ref())?,
+        };
+        ensure!(
+            digest(&bytes) == self.digest,
+            "{} has changed since the run began",
+            self.path
+        );
+        self.sized(self.read(&bytes)?)
+    }
+
+    fn is_compressed(&self) -> bool {
+        self.path.to_ascii_lowercase().ends_with(".xz")
+    }
+
+    fn read(&self, bytes: &[u8]) -> Result<Model> {
+        let model = if self.is_compressed() {
+            let text = apn_engine::read_bounded(XzReader::new_mem_limit(bytes, true, XZ_KIB));
+            Model::read(&text.with_context(|| format!("cannot unpack {}", self.path))?)
+        } else {
+            Model::read(bytes)
+        };
+        model.with_context(|| self.path.clone())
+    }
+
+    fn sized(&self, model: Model) -> Result<Model> {
+        let mut sizes = self.sizes.iter();
+        let model = sizes.try_fold(model, |model, (sort, size)| model.with_size(sort, *size));
+        model.with_context(|| self.path.clone())
+    }
+
+    /// The shell command that runs `apn` with these arguments on the model.
+    pub fn command(&self, arguments: &str) -> String {
+        let mut apn = format!("apn {arguments}");
+        for (sort, size) in &self.sizes {
+            apn += &format!(" --size={}={size}", quoted(sort));
+        }
+        let path = quoted(&self.path);
+        match &self.text {
+            Some(text) => {
+                let lines: Vec<_> = text.lines().map(quoted).collect();
+                format!("printf '%s\\n' {} | {apn} -", lines.join(" "))
+            }
+            None if self.is_compressed() => format!("xz -dc -- {path} | {apn} -"),
+            None => format!("{apn} -- {path}"),
+        }
+    }
+}
