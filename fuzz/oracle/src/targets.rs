@@ -1,6 +1,7 @@
 //! The fuzz targets. Each turns bytes into a comparison, here and under `cargo test` alike.
 
 mod differences;
+mod invariants;
 mod knobs;
 mod metamorphic;
 mod minsky;
@@ -33,10 +34,11 @@ pub enum Target {
     Pnml,
     Dimacs,
     Unfolding,
+    InvariantsOracle,
 }
 
 impl Target {
-    const NAMES: [(Self, &str); 9] = [
+    const NAMES: [(Self, &str); 10] = [
         (Self::StabilityOracle, "stability_oracle"),
         (Self::ZerosOracle, "zeros_oracle"),
         (Self::Metamorphic, "metamorphic"),
@@ -46,6 +48,7 @@ impl Target {
         (Self::Pnml, "pnml"),
         (Self::Dimacs, "dimacs"),
         (Self::Unfolding, "unfolding"),
+        (Self::InvariantsOracle, "invariants_oracle"),
     ];
 
     pub fn name(self) -> &'static str {
@@ -84,6 +87,7 @@ impl Target {
                 21..=30 => planted(Sample::sorted(dice, Sorts::Open)),
                 _ => planted(Sample::sorted(dice, Sorts::Large)),
             },
+            Self::InvariantsOracle => invariants::draw(dice),
             _ => return None,
         };
         if matches!(self, Self::ValidityOracle | Self::Unfolding) && dice.one_in(2) {
@@ -128,6 +132,7 @@ impl Target {
             Self::Metamorphic => metamorphic::check(case, mix),
             Self::ValidityOracle => validity::check(case, mix),
             Self::Unfolding => unfolding::check(case, mix),
+            Self::InvariantsOracle => invariants::check(case, mix),
             _ => stability::check(case, mix),
         }
     }

@@ -9,6 +9,7 @@ mod candidates;
 pub mod element;
 pub mod filling;
 pub mod ground;
+pub mod lattice;
 pub mod literal;
 pub mod reach;
 pub mod semantics;

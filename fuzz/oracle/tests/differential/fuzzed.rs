@@ -118,6 +118,23 @@ fn validity_oracle() {
 }
 
 #[test]
+fn invariants_oracle() {
+    assert_shares(
+        &run(Target::InvariantsOracle, 80),
+        &[
+            ("flows compared", 25.0),
+            ("semiflows compared", 18.0),
+            ("residues compared", 15.0),
+            ("torsion for a composite modulus", 2.5),
+            ("sorted invariants confirmed", 35.0),
+            ("confirmed at several sizes", 8.0),
+            ("planted one follows", 18.0),
+            ("planted one with components follows", 3.0),
+        ],
+    );
+}
+
+#[test]
 fn minsky_lockstep() {
     assert_shares(
         &run(Target::MinskyLockstep, 300),

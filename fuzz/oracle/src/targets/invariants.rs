@@ -1,0 +1,185 @@
+//! `invariants_oracle`: each invariant that is found holds on the ground, and none is missed.
+
+mod plain;
+mod planted;
+
+use std::cmp::Ordering;
+
+use apn_engine::{Group, Invariants, Limit, Model, Options};
+use apn_generators::Want;
+use apn_generators::testing::{Copier, Dice, Draft, Equation, Sample, Sorts};
+
+use super::{knobs, read};
+use crate::confirm::{sized, small_sizes};
+use crate::finding::{Finding, ensure};
+use crate::mix::Mix;
+use crate::regression::Case;
+use crate::trusted::element::TooLarge;
+use crate::trusted::reach::every_mode;
+use crate::trusted::semantics::Net;
+
+const WORK: u64 = 300_000;
+/// The sizes of a sort `any` that are tried.
+const SIZES: usize = 4;
+const MODULI: [i128; 8] = [2, 3, 4, 5, 6, 8, 9, 12];
+
+/// A comparison that the oracle may be unable to afford.
+type Compared = Result<Result<(), Finding>, TooLarge>;
+
+/// A net, and `Some(true)` if its equation is a place invariant within the templates.
+pub fn draw(dice: &mut Dice<'_>) -> (Draft, Option<bool>) {
+    use Sorts::{Infinite, Open, Signature, Small};
+    let kind = dice.fair() % 10;
+    if kind < 4 {
+        return (plain::net(dice), None);
+    }
+    let sorts = *dice.pick(&[Small, Small, Open, Open, Infinite, Signature]);
+    loop {
+        let Sample {
+            mut draft, planted, ..
+        } = Sample::sorted(dice, sorts);
+        if kind < 7 {
+            return (draft, None);
+        }
+        if planted == Some(Want::Stable) && planted::is_within_templates(&draft) {
+            draft.equations[0].relation = Ordering::Equal;
+            return (draft, Some(true));
+        }
+    }
+}
+
+pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
+    let (draft, dice) = (&case.draft, &mut Dice::seeded(case.knobs));
+    let tuning = knobs::random(dice);
+    let search = Search {
+        draft,
+        model: read(draft)?,
+        options: Options::new().max_work(WORK).tuning(tuning),
+        is_cramped: knobs::is_cramped(&tuning),
+    };
+    let modulus = *dice.pick(&MODULI);
+    if plain::is_plain(draft) {
+        return plain::check(&search, modulus, mix);
+    }
+    let is_planted = case.expected == Some(true);
+    let modulus = match i128::try_from(&draft.equations[0].moduli[0]) {
+        Ok(own) if is_planted => own,
+        _ if dice.one_in(3) => modulus,
+        _ => 0,
+    };
+    let found = search.invariants(modulus, mix)?;
+    if found.is_confirmed && !found.equations.is_empty() {
+        mix.note("sorted invariants confirmed");
+        if !draft.open_sorts().is_empty() {
+            mix.note("confirmed at several sizes");
+        }
+    }
+    if is_planted && found.is_whole {
+        planted::check(draft, &found.equations, modulus, mix)?;
+    }
+    Ok(())
+}
+
+struct Search<'a> {
+    draft: &'a Draft,
+    model: Model,
+    options: Options,
+    is_cramped: bool,
+}
+
+struct Found {
+    equations: Vec<Equation>,
+    /// For each, whether the engine says that it holds only modulo n.
+    torsion: Vec<bool>,
+    /// Whether the search reached no limit.
+    is_whole: bool,
+    /// Whether the oracle could afford to confirm each.
+    is_confirmed: bool,
+}
+
+impl Search<'_> {
+    /// Over Z for a modulus of 0.
+    fn invariants(&self, modulus: i128, mix: &mut Mix) -> Result<Found, Finding> {
+        let group: Group = match modulus {
+            0 => Group::default(),
+            _ => format!("Z/{modulus}").parse().expect("it is a group"),
+        };
+        self.confirmed(self.model.invariants(&group, &self.options), mix)
+    }
+
+    fn semiflows(&self, mix: &mut Mix) -> Result<Found, Finding> {
+        self.confirmed(self.model.semiflows(&self.options), mix)
+    }
+
+    /// Reads the invariants back from their text, and holds each against the definitions.
+    fn confirmed(
+        &self,
+        found: Result<Invariants, apn_engine::Error>,
+        mix: &mut Mix,
+    ) -> Result<Found, Finding> {
+        let found = found.map_err(|error| Finding::new("the engine fails", error))?;
+        let texts = Vec::from_iter(found.iter().map(|each| each.to_string()));
+        let borrowed = Vec::from_iter(texts.iter().map(String::as_str));
+        let model = (self.model.clone().with_equations(&borrowed, found.group()))
+            .map_err(|error| Finding::new("an invariant does not read back", error))?;
+        let all = || texts.join("; ");
+        ensure(
+            model.equations().len() == texts.len(),
+            "an invariant is listed twice",
+            all,
+        )?;
+        if let Some(limit) = found.limit() {
+            let is_excused =
+                !plain::is_plain(self.draft) || self.is_cramped && limit == Limit::Memory;
+            ensure(is_excused, "a small plain net reaches a limit", || {
+                limit.to_string()
+            })?;
+            mix.note("partial");
+        }
+        let copier = Copier::onto(&model, self.draft);
+        let copies = model.equations().map(|equation| copier.equation(equation));
+        let equations: Vec<Equation> = (copies.collect::<Option<_>>())
+            .ok_or_else(|| Finding::new("an invariant is far too long", all()))?;
+        let mut is_confirmed = true;
+        for (equation, text) in equations.iter().zip(&texts) {
+            for sizes in small_sizes(self.draft, Some(equation), SIZES) {
+                match fault(&sized(self.draft, &sizes), equation) {
+                    Ok(None) => {}
+                    Ok(Some(why)) => {
+                        let detail = format!(
+                            "`{text}` over {} at the sizes {sizes:?}: {why}",
+                            found.group()
+                        );
+                        return Err(Finding::new("an invariant is false", detail));
+                    }
+                    Err(TooLarge) => is_confirmed = false,
+                }
+            }
+        }
+        Ok(Found {
+            equations,
+            torsion: found.iter().map(|each| each.is_torsion()).collect(),
+            is_whole: found.limit().is_none() && !found.searched().contains("too many templates"),
+            is_confirmed,
+        })
+    }
+}
+
+/// Why the equation is no place invariant that holds initially. Of an infinite sort, the shallow terms are tried.
+fn fault(draft: &Draft, equation: &Equation) -> Result<Option<String>, TooLarge> {
+    let net = &mut Net::new(draft, equation)?;
+    let initial = net.marking(&draft.initial, &[])?;
+    if !net.satisfies(&initial)? {
+        return Ok(Some("the initial marking breaks it".into()));
+    }
+    for (number, transition) in draft.transitions.iter().enumerate() {
+        for mode in every_mode(net, number)?.0 {
+            if let Some([taken, put]) = net.arcs(number, &mode)?
+                && net.weigh(&taken)? != net.weigh(&put)?
+            {
+                return Ok(Some(format!("{} changes it", transition.name)));
+            }
+        }
+    }
+    Ok(None)
+}
