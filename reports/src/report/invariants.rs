@@ -131,7 +131,7 @@ pub fn section(rows: &[Row], plots: &Plots) -> Markup {
         @if !families.is_empty() {
             h2 id="by-unfolding" { "Invariants and bounds against the size of the unfolding" }
             p.quiet {
-                "The unfolding has a place for each token that a place can hold. It is counted, and never built. "
+                "The unfolding has a place for each token that a place can hold. The invariants are found without it, but the bounds use it while it is small. "
                 "A cross marks a net that hit a limit, and a net without a finite unfolding is not drawn."
             }
         }
