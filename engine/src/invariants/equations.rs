@@ -11,7 +11,7 @@ use crate::algebra::group::Group;
 use crate::algebra::polynomial::Polynomial;
 use crate::algebra::sizes::{Finding, least_sizes};
 use crate::algebra::sum::Adder;
-use crate::algebra::term::TermId;
+use crate::algebra::term::{TermId, Terms};
 use crate::algebra::workspace::Workspace;
 use crate::error::Error;
 use crate::format::Notation;
@@ -87,11 +87,10 @@ fn complete(
     // What cannot be written is 0, since the system asked for that. The check makes sure.
     for summand in adder.finish().summands() {
         let coefficient = &group.multiple(&BigInt::ONE, &summand.coefficient).0[0];
-        let values = match terms.number_alls(summand.value) {
-            _ if *coefficient == BigInt::ZERO => Vec::new(),
-            value if value == summand.value => vec![value],
-            _ => terms.instances(summand.value),
-        };
+        if *coefficient == BigInt::ZERO {
+            continue;
+        }
+        let values = written(terms, summand.value);
         right.extend(values.into_iter().map(|value| (value, coefficient.clone())));
     }
     let right = fold(terms, found.sort, right);
@@ -106,6 +105,30 @@ fn complete(
     Ok(EquationData::new(
         terms, "", group, relation, found.sort, weights, right,
     ))
+}
+
+/// A sum as terms in which each `all` stands alone. Only a bound variable that occurs twice is
+/// listed, since the others may be of a sort `any`.
+fn written(terms: &mut Terms, value: TermId) -> Vec<TermId> {
+    let alls = |terms: &mut Terms, value| {
+        let apart = terms.number_alls(value);
+        terms.bound_variables([apart]).len()
+    };
+    let mut values = vec![value];
+    for (variable, sort) in terms.bound_variables([value]) {
+        let at = |terms: &mut Terms, value, position| {
+            let element = terms.element(sort, position);
+            terms.replace(value, &[(variable, element)])
+        };
+        let rest = at(terms, value, 0);
+        if alls(terms, value) > alls(terms, rest) + 1 {
+            let positions = 0..terms.count(sort).unwrap_or(0);
+            let pairs =
+                (values.iter()).flat_map(|&value| positions.clone().map(move |n| (value, n)));
+            values = pairs.map(|(value, n)| at(terms, value, n)).collect();
+        }
+    }
+    (values.into_iter().map(|value| terms.number_alls(value))).collect()
 }
 
 /// Reads the texts back and decides them. One that a limit leaves open is dropped.
