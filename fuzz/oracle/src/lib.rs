@@ -14,6 +14,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod audit;
 mod confirm;
 #[allow(missing_docs, reason = "exported for tests alone")]
 mod finding;
@@ -26,11 +27,13 @@ mod shrink;
 mod targets;
 mod trusted;
 
+pub use audit::{Audit, audit};
 pub use confirm::{Confirmation, confirm};
 
 /// What the fuzz targets and the tests build on. Not part of the stable interface.
 #[doc(hidden)]
 pub mod testing {
+    pub use crate::audit::{Statement, audit_statements};
     pub use crate::finding::Finding;
     pub use crate::mix::Mix;
     pub use crate::regression::Case;

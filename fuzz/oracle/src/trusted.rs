@@ -1,7 +1,7 @@
 //! The part to be trusted: the definitions on ground terms, and searches that use nothing else.
 //!
 //! It reads a model as plain data and never calls the engine. Read it in this order: `element`,
-//! `ground`, `semantics`, and then the searches.
+//! `ground`, `semantics`, and then the searches and `proof`.
 
 pub mod brute_force;
 pub mod by_value;
@@ -11,6 +11,7 @@ pub mod filling;
 pub mod ground;
 pub mod lattice;
 pub mod literal;
+pub mod proof;
 pub mod reach;
 pub mod semantics;
 pub mod unfold;

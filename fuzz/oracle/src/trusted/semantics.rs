@@ -42,22 +42,30 @@ impl<'a> Net<'a> {
         let mut net = Self {
             draft,
             universe: Universe::new(draft),
-            group: Group(element(&equation.moduli)?),
-            weights: vec![Vec::new(); draft.places.len()],
-            relation: equation.relation,
+            group: Group(ZERO),
+            weights: Vec::new(),
+            relation: Ordering::Equal,
             right: Sums::new(),
         };
+        net.ask(equation)?;
+        Ok(net)
+    }
+
+    /// Turns to another equation. Ground terms and markings keep their meaning.
+    pub fn ask(&mut self, equation: &'a Equation) -> Result<(), TooLarge> {
+        (self.group, self.relation) = (Group(element(&equation.moduli)?), equation.relation);
+        (self.weights, self.right) = (vec![Vec::new(); self.draft.places.len()], Sums::new());
         for summand in &equation.left {
-            let coefficient = net.group.add(ZERO, 1, element(&summand.coefficient)?)?;
-            net.weights[summand.place].push((coefficient, summand));
+            let coefficient = self.group.add(ZERO, 1, element(&summand.coefficient)?)?;
+            self.weights[summand.place].push((coefficient, summand));
         }
         for (coefficient, term) in &equation.right {
-            for value in net.universe.instances(term, &[])? {
-                net.group
-                    .add_at(&mut net.right, value, 1, element(coefficient)?)?;
+            for value in self.universe.instances(term, &[])? {
+                self.group
+                    .add_at(&mut self.right, value, 1, element(coefficient)?)?;
             }
         }
-        Ok(net)
+        Ok(())
     }
 
     /// The sum of the monomials in a mode. A difference can leave a negative count.
@@ -194,22 +202,23 @@ impl<'a> Net<'a> {
         )
     }
 
+    fn show(&self, ground: Ground) -> String {
+        self.draft
+            .show(&self.universe.tree(ground), &|_| String::new())
+    }
+
+    pub fn describe_marking(&self, marking: &Marking) -> String {
+        let tokens = marking.iter().map(|(&(place, token), count)| {
+            let name = &self.draft.places[place].name;
+            format!("{name}: {count}*{}", self.show(token))
+        });
+        format!("[{}]", Vec::from_iter(tokens).join(", "))
+    }
+
     pub fn describe(&self, step: &Step) -> String {
-        let show = |ground: Ground| {
-            self.draft
-                .show(&self.universe.tree(ground), &|_| String::new())
-        };
-        let mode: Vec<String> = step.mode.iter().map(|&value| show(value)).collect();
-        let tokens: Vec<String> = (step.before.iter())
-            .map(|(&(place, token), count)| {
-                format!("{}: {count}*{}", self.draft.places[place].name, show(token))
-            })
-            .collect();
+        let mode: Vec<String> = step.mode.iter().map(|&value| self.show(value)).collect();
         let name = &self.draft.transitions[step.transition].name;
-        format!(
-            "{name} in mode [{}] from [{}]",
-            mode.join(", "),
-            tokens.join(", ")
-        )
+        let before = self.describe_marking(&step.before);
+        format!("{name} in mode [{}] from {before}", mode.join(", "))
     }
 }

@@ -6,6 +6,7 @@ mod hard_sums;
 mod large_decisions;
 mod large_zeros;
 mod memory;
+mod proofs;
 mod ranges;
 mod support;
 mod witnesses;
