@@ -1,5 +1,6 @@
 //! Models for differential tests: a mix in which a wrong engine has something to get wrong.
 
+mod protocol;
 mod sorted;
 
 use num_bigint::BigInt;

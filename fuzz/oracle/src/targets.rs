@@ -74,7 +74,7 @@ impl Target {
         let (mut draft, expected) = match self {
             Self::StabilityOracle => planted(small(dice)),
             Self::Metamorphic => planted(Sample::large(dice)),
-            Self::ValidityOracle => (small(dice).draft, None),
+            Self::ValidityOracle => (validity::draw(dice, small), None),
             Self::ZerosOracle => (Sample::zeros(dice), None),
             Self::Unfolding => match dice.fair() % 50 {
                 0 => planted(Sample::sorted(dice, Sorts::Huge)),
@@ -90,11 +90,8 @@ impl Target {
             Self::InvariantsOracle => invariants::draw(dice),
             _ => return None,
         };
-        if matches!(self, Self::ValidityOracle | Self::Unfolding) && dice.one_in(2) {
+        if self == Self::Unfolding && dice.one_in(2) {
             validity::supply(&mut draft, dice);
-        }
-        if self == Self::ValidityOracle && !dice.one_in(4) {
-            validity::settle(&mut draft);
         }
         let draft = Draft {
             comments: Vec::new(),

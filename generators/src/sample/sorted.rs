@@ -101,7 +101,7 @@ impl Sample {
     }
 }
 
-fn family(dice: &mut Dice<'_>, sorts: Sorts, finite_group: bool) -> Sorted {
+pub(super) fn family(dice: &mut Dice<'_>, sorts: Sorts, finite_group: bool) -> Sorted {
     let mut shape = shape(dice, 1, finite_group);
     shape.places = dice.between(1, 4) + usize::from(!dice.one_in(4));
     shape.depth = dice.between(1, 2);

@@ -6,7 +6,8 @@ use apn_generators::testing::{Draft, Guard, Kind, Operator, Sort, Term};
 /// Makes the change with the given number, or returns `None` if there are not so many.
 pub type Pass = fn(&mut Draft, usize) -> Option<()>;
 
-pub const PASSES: [Pass; 10] = [
+pub const PASSES: [Pass; 11] = [
+    drop_equation,
     drop_transition,
     drop_place,
     drop_monomial,
@@ -28,6 +29,10 @@ fn remove<T>(list: &mut Vec<T>, number: &mut usize) -> bool {
         *number -= list.len();
     }
     within
+}
+
+fn drop_equation(draft: &mut Draft, mut number: usize) -> Option<()> {
+    (draft.equations.len() > 1 && remove(&mut draft.equations, &mut number)).then_some(())
 }
 
 fn drop_transition(draft: &mut Draft, mut number: usize) -> Option<()> {

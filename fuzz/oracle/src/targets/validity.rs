@@ -1,71 +1,200 @@
-//! `validity_oracle`: exploration and validity, against a plain breadth-first search.
+//! `validity_oracle`: exploration, validity, proofs and bounds, against a plain breadth-first search.
 
-use apn_engine::{Limit, Model, Options, Proof, Validity};
-use apn_generators::testing::{Copier, Dice, Draft, Monomial};
+mod answers;
+mod claims;
+mod inputs;
 
+use std::collections::BTreeSet;
+
+use apn_engine::{BigInt, Bounds, Limit, Model, Options, Proof, Validity};
+use apn_generators::testing::{Dice, Draft, Equation};
+
+use self::answers::{Answer, ask};
+pub use self::inputs::{draw, supply};
 use super::{knobs, read, with_sizes};
-use crate::confirm::{named_sizes, replay_run, sized, small_sizes};
+use crate::confirm::{sized, small_sizes};
 use crate::finding::{Finding, ensure};
 use crate::mix::Mix;
 use crate::regression::Case;
-use crate::trusted::element::TooLarge;
-use crate::trusted::filling::Filler;
-use crate::trusted::ground::Universe;
 use crate::trusted::reach::{Reached, explore};
 use crate::trusted::semantics::Net;
 
 const MARKINGS: usize = 40;
 /// Far more than so few markings need. A proof for every size can take longer.
 const WORK: u64 = 200_000;
-const EFFORT: usize = 500;
 /// The sizes of a sort `any` that are explored.
 const SIZES: usize = 3;
 
-/// Adds what each transition takes in some mode to the initial marking, which makes for longer runs.
-pub fn supply(draft: &mut Draft, dice: &mut Dice<'_>) {
-    let fixed = draft.with_sizes(&vec![1; draft.sorts.len()]);
-    let mut universe = Universe::new(&fixed);
-    for transition in &draft.transitions {
-        for take in transition
-            .takes
+/// All that the engine says of one model.
+struct Verdicts<'m> {
+    /// Without the equations, which can name elements that a small size lacks.
+    net: Model,
+    options: Options,
+    is_cramped: bool,
+    /// For all equations, from one search.
+    searched: Vec<Answer<'m>>,
+    /// For all equations, with no search. So the prover meets the false ones too.
+    unsearched: Vec<Answer<'m>>,
+    /// For one equation with no search, where the others are only lemmas.
+    alone: Vec<Answer<'m>>,
+    bounds: Bounds,
+}
+
+pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
+    let (draft, dice) = (&case.draft, &mut Dice::seeded(case.knobs));
+    let (model, tuning) = (&read(draft)?, knobs::random(dice));
+    let options = Options::new().max_work(WORK).tuning(tuning);
+    let (blind, options) = (
+        options.clone().max_markings(1),
+        options.max_markings(2 * MARKINGS),
+    );
+    let mut numbers = Vec::from_iter(0..draft.equations.len());
+    dice.shuffle(&mut numbers);
+    let one = &numbers[..usize::from(numbers.len() > 1)];
+    let verdicts = Verdicts {
+        searched: ask(model, draft, &numbers, &options, mix)?,
+        unsearched: ask(model, draft, &numbers, &blind, mix)?,
+        alone: ask(model, draft, one, &blind, mix)?,
+        bounds: (model.bounds(&options))
+            .map_err(|error| Finding::new("the engine fails", error))?,
+        is_cramped: knobs::is_cramped(&tuning),
+        net: read(&Draft {
+            equations: Vec::new(),
+            ..draft.clone()
+        })?,
+        options,
+    };
+    for answer in &verdicts.searched {
+        let label = kind(&answer.validity);
+        KINDS
             .iter()
-            .chain(&transition.reads)
-            .filter(|take| take.count > 0.into())
-        {
-            let mut tokens = take.clone();
-            tokens.term = take.term.substitute(&mut |variable| {
-                let first = universe.first(transition.sort(variable));
-                universe.tree(first)
-            });
-            tokens.count *= dice.between(1, 3);
-            draft.initial.push(tokens);
+            .for_each(|&kind| mix.tally(kind, kind == label));
+    }
+    // A run can be longer, and its sorts larger, than the oracle's search.
+    for answer in verdicts.answers() {
+        let refutes = |other: &Answer<'_>| {
+            other.number == answer.number && matches!(other.validity, Validity::Violated(_))
+        };
+        if matches!(answer.validity, Validity::Valid(_)) && verdicts.answers().any(refutes) {
+            return Err(answer.wrong("a run breaks it"));
         }
     }
+    let equations = draft.equations.iter().map(Some).chain([None]);
+    let sizes = equations.flat_map(|equation| small_sizes(draft, equation, SIZES));
+    (BTreeSet::from_iter(sizes).iter()).try_for_each(|sizes| verdicts.compare(draft, sizes, mix))
 }
 
-/// Adds initial tokens until the equation holds, if the oracle finds some and the sizes are fixed.
-pub fn settle(draft: &mut Draft) {
-    let settled = || {
-        draft.open_sorts().is_empty().then_some(())?;
-        let net = &mut Net::new(draft, &draft.equations[0]).ok()?;
-        let initial = net.marking(&draft.initial, &[]).ok()?;
-        let marking = Filler::new(net, EFFORT).satisfying(initial, None).ok()??;
-        let monomial =
-            |((place, token), count)| Monomial::new(place, net.universe.tree(token), count);
-        Some(marking.into_iter().map(monomial).collect())
-    };
-    if let Some(initial) = settled() {
-        draft.initial = initial;
+const KINDS: [&str; 6] = [
+    "claims valid as stable",
+    "claims valid by exhaustion",
+    "claims valid by a proof",
+    "claims violated initially",
+    "claims violated by a run",
+    "claims undecided",
+];
+
+fn kind(validity: &Validity<'_>) -> &'static str {
+    KINDS[match validity {
+        Validity::Valid(Proof::Stable) => 0,
+        Validity::Valid(Proof::Exhausted) => 1,
+        Validity::Valid(_) => 2,
+        Validity::Violated(run) if run.steps().len() == 0 => 3,
+        Validity::Violated(_) => 4,
+        _ => 5,
+    }]
+}
+
+impl<'m> Verdicts<'m> {
+    fn answers(&self) -> impl Iterator<Item = &Answer<'m>> {
+        (self.searched.iter().chain(&self.unsearched)).chain(&self.alone)
+    }
+
+    /// Holds them against what is reachable at these sizes.
+    fn compare(&self, draft: &Draft, sizes: &[usize], mix: &mut Mix) -> Result<(), Finding> {
+        let fixed = sized(draft, sizes);
+        let Ok(mut net) = Net::new(&fixed, &draft.equations[0]) else {
+            return Ok(());
+        };
+        let Ok(reached) = explore(&mut net, MARKINGS) else {
+            return Ok(());
+        };
+        let model = with_sizes(&self.net, draft, sizes)?;
+        let has_ended = compare_counts(&model, &reached, &self.options, self.is_cramped)?;
+        let (is_open, is_known) = (!sizes.is_empty(), sizes.is_empty() && !reached.partial);
+        if !is_open {
+            mix.note(if is_known {
+                "explored in full"
+            } else {
+                "explored in part"
+            });
+        }
+        compare_bounds(&self.bounds, &reached, is_known, mix)?;
+        let is_meant = |equation: &Equation| {
+            let mut sorts = draft.open_sorts().into_iter().zip(sizes);
+            sorts.all(|(sort, &size)| size >= draft.least_size(sort, Some(equation)))
+        };
+        let mut is_kept = |equation| {
+            let violation = net.ask(equation).and_then(|()| reached.violation(&mut net));
+            violation.ok().map(|violation| violation.is_none())
+        };
+        let kept = Vec::from_iter(draft.equations.iter().map(&mut is_kept));
+        for answer in (self.answers()).filter(|answer| is_meant(&draft.equations[answer.number])) {
+            match answer.validity {
+                Validity::Valid(_) if kept[answer.number] == Some(false) => {
+                    return Err(answer.wrong("a run breaks it"));
+                }
+                Validity::Valid(Proof::Exhausted) if !has_ended || is_open => {
+                    return Err(answer.wrong("not all was explored"));
+                }
+                _ => {}
+            }
+            if (answer.claims.iter()).any(|claim| is_kept(&claim.equation) == Some(false)) {
+                return Err(answer.wrong("a run breaks a claim of its proof"));
+            }
+        }
+        for answer in self.searched.iter().filter(|_| is_known) {
+            if let Validity::Undecided(limit) = answer.validity
+                && kept[answer.number].is_some()
+                && !(self.is_cramped && limit == Limit::Memory)
+            {
+                return Err(answer.wrong("all can be explored"));
+            }
+        }
+        // In a net that cannot move, the initial marking is a whole search.
+        let is_true = |answer: &&Answer<'_>| {
+            is_known && reached.markings.len() > 1 && kept[answer.number] == Some(true)
+        };
+        for answer in self.unsearched.iter().filter(is_true) {
+            let is_proved = matches!(answer.validity, Validity::Valid(_));
+            mix.tally("true claims proved with no search", is_proved);
+        }
+        Ok(())
     }
 }
 
-/// What is reachable at these sizes, and the length of the shortest violating run in it.
-fn search(draft: &Draft, sizes: &[usize]) -> Result<(Reached, Option<usize>), TooLarge> {
-    let draft = sized(draft, sizes);
-    let mut net = Net::new(&draft, &draft.equations[0])?;
-    let reached = explore(&mut net, MARKINGS)?;
-    let violation = reached.violation(&mut net)?;
-    Ok((reached, violation))
+/// `is_known` says that nothing else is reachable at any size.
+fn compare_bounds(
+    bounds: &Bounds,
+    reached: &Reached,
+    is_known: bool,
+    mix: &mut Mix,
+) -> Result<(), Finding> {
+    for (number, (name, bound)) in bounds.iter().enumerate() {
+        let counts = reached.markings.iter().map(|(marking, _)| {
+            let tokens = marking.iter().filter(|entry| entry.0.0 == number);
+            tokens.map(|entry| BigInt::from(*entry.1)).sum::<BigInt>()
+        });
+        let most = counts.max().unwrap_or_default();
+        ensure(
+            bound.is_none_or(|bound| *bound >= most),
+            "a bound is too low",
+            || format!("{name} reaches {most}, above {bound:?}"),
+        )?;
+        if is_known && reached.markings.len() > 1 {
+            mix.tally("bounds that are reached", bound == Some(&most));
+        }
+    }
+    Ok(())
 }
 
 /// Returns whether the engine's exploration came to its end.
@@ -87,78 +216,4 @@ fn compare_counts(
         || format!("{counts:?} with the limit {:?}", exploration.limit()),
     )?;
     Ok(exploration.limit().is_none())
-}
-
-pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
-    let (draft, dice) = (&case.draft, &mut Dice::seeded(case.knobs));
-    let model = read(draft)?;
-    let equation = model.equations().next().expect("a case has an equation");
-    let tuning = knobs::random(dice);
-    let (options, cramped) = (
-        Options::new()
-            .max_markings(2 * MARKINGS)
-            .max_work(WORK)
-            .tuning(tuning),
-        knobs::is_cramped(&tuning),
-    );
-    let validity =
-        (equation.validity(&options)).map_err(|error| Finding::new("the engine fails", error))?;
-    let wrong = |why: &str| Finding::new("validity is wrong", format!("{why}: {validity:?}"));
-    let is_open = !draft.open_sorts().is_empty();
-    for sizes in small_sizes(draft, draft.equations.first(), SIZES) {
-        let Ok((reached, violation)) = search(draft, &sizes) else {
-            return Ok(());
-        };
-        let ended = compare_counts(
-            &with_sizes(&model, draft, &sizes)?,
-            &reached,
-            &options,
-            cramped,
-        )?;
-        if !is_open {
-            mix.note(if reached.partial {
-                "explored in part"
-            } else {
-                "explored in full"
-            });
-        }
-        match &validity {
-            Validity::Valid(_) if violation.is_some() => return Err(wrong("a run breaks it")),
-            Validity::Valid(Proof::Exhausted) if !ended || is_open => {
-                return Err(wrong("not all was explored"));
-            }
-            Validity::Undecided(limit)
-                if !(reached.partial || is_open || cramped && *limit == Limit::Memory) =>
-            {
-                return Err(wrong("all can be explored"));
-            }
-            _ => {}
-        }
-    }
-    mix.note(match &validity {
-        Validity::Valid(Proof::Stable) => "valid as stable",
-        Validity::Valid(Proof::Exhausted) => "valid by exhaustion",
-        Validity::Valid(_) => "valid otherwise",
-        Validity::Violated(run) if run.steps().len() == 0 => "violated initially",
-        Validity::Violated(_) => "violated by a run",
-        _ => "undecided",
-    });
-    let Validity::Violated(run) = &validity else {
-        return Ok(());
-    };
-    if let Ok(Err(why)) = replay_run(
-        draft,
-        &draft.equations[0],
-        &Copier::onto(&model, draft),
-        run,
-    ) {
-        return Err(wrong(why));
-    }
-    let sizes = named_sizes(draft, &draft.equations[0], run.sizes());
-    match sizes.map(|sizes| search(draft, &sizes)) {
-        Some(Ok((_, Some(length)))) if run.is_shortest() && length < run.steps().len() => {
-            Err(wrong("a run is shorter"))
-        }
-        _ => Ok(()),
-    }
 }

@@ -1,0 +1,74 @@
+//! The nets of `validity_oracle`, with initial markings from which something happens.
+
+use apn_generators::testing::{Dice, Draft, Monomial, Sample, Sorts};
+
+use super::claims;
+use crate::trusted::filling::Filler;
+use crate::trusted::ground::Universe;
+use crate::trusted::semantics::Net;
+
+const EFFORT: usize = 500;
+
+/// A protocol, or one of the `other` samples, with some claims.
+pub fn draw(dice: &mut Dice<'_>, other: impl Fn(&mut Dice<'_>) -> Sample) -> Draft {
+    let mut draft = match dice.fair() % 20 {
+        0..=3 => Sample::protocol(dice, None),
+        4..=6 => Sample::protocol(dice, Some(Sorts::Small)),
+        7..=10 => Sample::protocol(dice, Some(Sorts::Open)),
+        11 => Sample::protocol(dice, Some(Sorts::Infinite)),
+        12 => Sample::protocol(dice, Some(Sorts::Signature)),
+        _ => {
+            let mut draft = other(dice).draft;
+            if dice.one_in(2) {
+                supply(&mut draft, dice);
+            }
+            if !dice.one_in(4) {
+                settle(&mut draft);
+            }
+            if dice.one_in(2) {
+                return draft;
+            }
+            draft
+        }
+    };
+    claims::add(&mut draft, dice);
+    draft
+}
+
+/// Adds what each transition takes in some mode to the initial marking, which makes for longer runs.
+pub fn supply(draft: &mut Draft, dice: &mut Dice<'_>) {
+    let fixed = draft.with_sizes(&vec![1; draft.sorts.len()]);
+    let mut universe = Universe::new(&fixed);
+    for transition in &draft.transitions {
+        for take in transition
+            .takes
+            .iter()
+            .chain(&transition.reads)
+            .filter(|take| take.count > 0.into())
+        {
+            let mut tokens = take.clone();
+            tokens.term = take.term.substitute(&mut |variable| {
+                let first = universe.first(transition.sort(variable));
+                universe.tree(first)
+            });
+            tokens.count *= dice.between(1, 3);
+            draft.initial.push(tokens);
+        }
+    }
+}
+
+/// Adds initial tokens until the equation holds, if the oracle finds some and the sizes are fixed.
+fn settle(draft: &mut Draft) {
+    let settled = || {
+        draft.open_sorts().is_empty().then_some(())?;
+        let net = &mut Net::new(draft, &draft.equations[0]).ok()?;
+        let initial = net.marking(&draft.initial, &[]).ok()?;
+        let marking = Filler::new(net, EFFORT).satisfying(initial, None).ok()??;
+        let monomial =
+            |((place, token), count)| Monomial::new(place, net.universe.tree(token), count);
+        Some(marking.into_iter().map(monomial).collect())
+    };
+    if let Some(initial) = settled() {
+        draft.initial = initial;
+    }
+}
