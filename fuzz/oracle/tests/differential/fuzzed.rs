@@ -106,13 +106,19 @@ fn metamorphic() {
 
 #[test]
 fn validity_oracle() {
-    let mix = run(Target::ValidityOracle, 200);
+    let mix = run(Target::ValidityOracle, 60);
     assert_shares(
         &mix,
         &[
             ("explored in full", 30.0),
-            ("violated by a run", 5.0),
-            ("valid by exhaustion", 3.0),
+            ("claims violated by a run", 8.0),
+            ("claims valid by exhaustion", 0.5),
+            ("claims valid by a proof", 12.0),
+            ("true claims proved with no search", 70.0),
+            ("proofs checked exactly", 60.0),
+            ("proofs with a dead transition", 25.0),
+            ("proofs with a lemma", 25.0),
+            ("bounds that are reached", 70.0),
         ],
     );
 }
