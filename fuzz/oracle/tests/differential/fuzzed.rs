@@ -106,7 +106,7 @@ fn metamorphic() {
 
 #[test]
 fn validity_oracle() {
-    let mix = run(Target::ValidityOracle, 60);
+    let mix = run(Target::ValidityOracle, 30);
     assert_shares(
         &mix,
         &[

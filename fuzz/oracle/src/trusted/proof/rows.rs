@@ -110,7 +110,7 @@ fn search(rows: &[&Row], floor: &Counts, effort: &mut usize) -> Result<Solution,
     let start: Vec<i128> = start.collect::<Result<_, _>>()?;
     let mut seen = FxHashSet::from_iter([start.clone()]);
     // The sums of all rows, with the number of those before them and the slot that got a token.
-    let mut reached: Vec<(Vec<i128>, Option<(usize, usize)>)> = vec![(start, None)];
+    let mut reached = vec![(start, None::<(usize, usize)>)];
     let mut queue = BinaryHeap::from([Reverse((0, 0, 0))]);
     for _ in 0..PATIENCE {
         let Some(Reverse((_, number, tokens))) = queue.pop() else {
