@@ -1,4 +1,4 @@
-//! Decides the stability of linear equations over algebraic Petri nets.
+//! Finds invariants of algebraic Petri nets, and proves or refutes their linear properties.
 //!
 //! In an algebraic Petri net, tokens are terms. An equation is *stable* if no step from any
 //! marking that satisfies it can break it (Triebel and Sürmeli, *Homogeneous Equations of

@@ -291,3 +291,32 @@ fn bounds_are_listed_and_none_found_is_no_verdict() {
         "max-work"
     );
 }
+
+#[test]
+fn an_answer_for_every_size_says_where_the_sizes_start() {
+    let net = "sort S = any\nplaces P : S\ninitial P: all\ninequality e: |P| + [P = 3]*|P| >= 3";
+    assert!(
+        apn("validity -", net)
+            .1
+            .starts_with("e: valid at every size with |S| >= 3 (")
+    );
+    assert!(
+        apn("check -", net)
+            .1
+            .starts_with("e: stable with |S| >= 3 (")
+    );
+    for command in ["check - --json", "validity - --json"] {
+        assert_eq!(json(command, net)["results"][0]["least_sizes"]["S"], 3);
+    }
+}
+
+#[test]
+fn a_witness_tells_the_summands_of_one_place_apart() {
+    let net =
+        "sort S = 1..3\nplaces P : S\ntransition t\ntake P: X\nequation e: P + next(P) = 2*all";
+    let text = apn("check -", net).1;
+    assert!(
+        text.contains("1 on P, each 1; 1 on next(P), each 1"),
+        "{text}"
+    );
+}

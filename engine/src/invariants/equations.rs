@@ -161,7 +161,7 @@ fn confirm(
 fn holds_initially(equation: Equation<'_>, options: &Options) -> Result<bool, Limit> {
     let (model, data) = (equation.model, equation.data);
     let mut space = Workspace::new(&model.terms, options);
-    let least = least_sizes(&space.terms, model.net_terms().chain(data.terms()));
+    let least = data.least_sizes(model);
     match data.initially(&mut space, model, &least)? {
         Finding::Holds => Ok(true),
         Finding::Fails(()) => Ok(false),

@@ -9,7 +9,7 @@ use super::marking::{Monomial, instantiate};
 use super::{Model, PlaceId, TransitionData};
 use crate::algebra::group::{Element, Group};
 use crate::algebra::polynomial::Polynomial;
-use crate::algebra::sizes::{Finding, at_every_size};
+use crate::algebra::sizes::{Finding, at_every_size, least_sizes};
 use crate::algebra::sort::SortId;
 use crate::algebra::sum::{Adder, Sum, Summand};
 use crate::algebra::term::{TermId, Terms};
@@ -298,6 +298,11 @@ impl EquationData {
         Ok(self
             .sum(space, &marking, &[])?
             .plus(&self.group, -1, &self.right_sum(space)?))
+    }
+
+    /// The open sorts, each with the size from which it has the elements that this and the net name.
+    pub fn least_sizes(&self, model: &Model) -> Vec<(SortId, u32)> {
+        least_sizes(&model.terms, model.net_terms().chain(self.terms()))
     }
 
     /// Whether the initial marking satisfies it at every size from the `least` on.

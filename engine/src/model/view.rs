@@ -210,6 +210,15 @@ impl<'m> Equation<'m> {
         &self.data.name
     }
 
+    /// Each sort `any` with the least size that an answer speaks of: the largest element that
+    /// the net or this equation names, or 1.
+    pub fn least_sizes(self) -> impl Iterator<Item = (&'m str, u32)> {
+        let (sorts, least) = (self.model.terms.sorts(), self.data.least_sizes(self.model));
+        least
+            .into_iter()
+            .filter_map(|(sort, size)| Some((sorts.name(sort)?, size)))
+    }
+
     /// The group of its coefficients.
     pub fn group(self) -> &'m Group {
         &self.data.group

@@ -30,6 +30,8 @@ pub(crate) struct Hunt<'m> {
 struct Instance {
     sizes: Vec<(SortId, u32)>,
     markings: u64,
+    /// What it counts towards the limit on markings.
+    charge: u64,
     finished: bool,
 }
 
@@ -50,6 +52,7 @@ pub(crate) fn hunt<'m>(
         return Ok(hunt);
     }
     let (started, mut work, mut instances) = (Instant::now(), 0_u64, Vec::<Instance>::new());
+    let mut charged = 0_u64;
     for round in 0.. {
         let wanted = instances.len() + (1 + round) * least.len();
         instances.extend(
@@ -59,13 +62,14 @@ pub(crate) fn hunt<'m>(
                 .map(|sizes| Instance {
                     sizes,
                     markings: 0,
+                    charge: 0,
                     finished: false,
                 }),
         );
         for instance in instances.iter_mut().filter(|instance| !instance.finished) {
             let left = options
                 .max_markings
-                .saturating_sub((hunt.markings - instance.markings) as usize);
+                .saturating_sub((charged - instance.charge) as usize);
             let mut share = options
                 .after(started)
                 .max_work(options.max_work.saturating_sub(work));
@@ -73,7 +77,8 @@ pub(crate) fn hunt<'m>(
             let (markings, limit, spent) =
                 hunt.search(model, equations, &instance.sizes, &share)?;
             // A size takes at least that much to set up, so that the limit ends the rounds.
-            let markings = markings.max(instance.sizes.iter().map(|size| u64::from(size.1)).sum());
+            let charge = markings.max(instance.sizes.iter().map(|size| u64::from(size.1)).sum());
+            (charged, instance.charge) = (charged - instance.charge + charge, charge);
             (hunt.markings, work) = (
                 hunt.markings - instance.markings + markings,
                 work + spent + 1,
@@ -81,7 +86,7 @@ pub(crate) fn hunt<'m>(
             (instance.markings, instance.finished) = (markings, limit != Some(Limit::Markings));
             hunt.limit = match limit {
                 _ if hunt.runs.iter().all(Option::is_some) => Some(Limit::Incomplete),
-                _ if hunt.markings >= options.max_markings as u64 => Some(Limit::Markings),
+                _ if charged >= options.max_markings as u64 => Some(Limit::Markings),
                 None | Some(Limit::Markings | Limit::Values | Limit::Incomplete) => continue,
                 limit => limit,
             };

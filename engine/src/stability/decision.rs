@@ -4,7 +4,7 @@ use super::covering::Covering;
 use super::splitting::Splitting;
 use super::{Reason, Stability, Witness, effect};
 use crate::algebra::representatives::Profile;
-use crate::algebra::sizes::{Finding, at_every_size, least_sizes};
+use crate::algebra::sizes::{Finding, at_every_size};
 use crate::algebra::term::TermId;
 use crate::algebra::workspace::Workspace;
 use crate::model::marking::Marking;
@@ -53,7 +53,7 @@ pub(super) fn decide<'m>(
     } else {
         Reason::PlaceInvariant
     };
-    let least = least_sizes(&space.terms, model.net_terms().chain(data.terms()));
+    let least = data.least_sizes(model);
     if !least.is_empty()
         && space.within(u64::MAX, |space| is_formally_kept(space, equation))? == Some(true)
     {

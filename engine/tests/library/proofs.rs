@@ -99,3 +99,18 @@ fn undecided_says_what_is_known() {
         Validity::Undecided(Limit::Interrupted)
     ));
 }
+
+#[test]
+fn the_markings_of_several_sizes_are_counted_as_seen() {
+    // Nothing fires, so each size has one marking, and sizes 1 to 45 add up to over 1000.
+    let model = model("sort S = any\nplaces P : S\ninitial P: all\ninequality e: |P| <= 1000000");
+    let (equations, mut seen) = (Vec::from_iter(model.equations()), 0);
+    model
+        .assess(
+            &equations,
+            &Options::new().max_markings(1000),
+            |_, answer| seen = answer.markings(),
+        )
+        .unwrap();
+    assert_eq!(seen, 45);
+}

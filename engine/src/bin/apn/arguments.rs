@@ -19,7 +19,7 @@ Exit codes:
   0 all stable, all valid, or done   1 unstable or violated   2 bad input or usage
   3 undecided within a limit         4 internal fault";
 
-/// Decides whether linear equations over algebraic Petri nets are stable.
+/// Finds invariants of algebraic Petri nets, and proves or refutes their linear properties.
 #[derive(Parser)]
 #[command(name = "apn", version, after_help = EXAMPLES)]
 pub struct Arguments {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use apn_engine::{
-    Assessment, Claim, Exploration, Inference, Model, Notation, Stability, Step, Tokens,
+    Assessment, Claim, Equation, Exploration, Inference, Model, Notation, Stability, Step, Tokens,
     Transition, Validity,
 };
 use serde_json::{Map, Value, json};
@@ -38,10 +38,20 @@ fn with_sizes<'a>(mut object: Value, sizes: impl Iterator<Item = (&'a str, u32)>
     object
 }
 
-pub fn stability(name: &str, stability: &Stability<'_>) -> Value {
+fn with_least_sizes(mut object: Value, equation: Equation<'_>) -> Value {
+    equation
+        .least_sizes()
+        .for_each(|(sort, size)| object["least_sizes"][sort] = size.into());
+    object
+}
+
+pub fn stability(equation: Equation<'_>, stability: &Stability<'_>) -> Value {
+    let name = equation.name();
     match stability {
         Stability::Stable(reason) => {
-            json!({"equation": name, "stability": "stable", "reason": reason.to_string()})
+            let object =
+                json!({"equation": name, "stability": "stable", "reason": reason.to_string()});
+            with_least_sizes(object, equation)
         }
         Stability::Unstable(witness) => {
             let notation = witness.notation();
@@ -68,7 +78,8 @@ fn claim(claim: &Claim<'_>) -> Value {
     })
 }
 
-pub fn validity(name: &str, assessment: &Assessment<'_>) -> Value {
+pub fn validity(equation: Equation<'_>, assessment: &Assessment<'_>) -> Value {
+    let name = equation.name();
     match assessment.validity() {
         Validity::Valid(proof) => {
             let mut object =
@@ -82,7 +93,7 @@ pub fn validity(name: &str, assessment: &Assessment<'_>) -> Value {
                     .collect();
                 object["dead"] = dead.into_iter().collect();
             }
-            object
+            with_least_sizes(object, equation)
         }
         Validity::Violated(run) => {
             let notation = run.notation();

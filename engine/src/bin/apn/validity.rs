@@ -7,7 +7,7 @@ use apn_engine::{Assessment, Equation, Limit, Proof, Validity};
 
 use crate::outcome::{Status, explain};
 use crate::progress::Progress;
-use crate::verdicts::{Answer, Batch};
+use crate::verdicts::{Answer, Batch, lower_bounds};
 use crate::{arguments, json};
 
 /// Ends the work, which then says what it knows.
@@ -55,15 +55,11 @@ fn verdict(equation: Equation<'_>, assessment: &Assessment<'_>, as_json: bool) -
         _ => Status::Undecided,
     };
     if as_json {
-        return (
-            status,
-            Answer::Json(json::validity(equation.name(), assessment)),
-        );
+        return (status, Answer::Json(json::validity(equation, assessment)));
     }
-    let sizes = if equation.model().open_sorts().next().is_some() {
-        " at every size"
-    } else {
-        ""
+    let sizes = match equation.least_sizes().next() {
+        Some(_) => format!(" at every size{}", lower_bounds(equation)),
+        None => String::new(),
     };
     let text = match (assessment.validity(), assessment.certificate()) {
         (_, Some(certificate)) => format!("valid{sizes} (by this proof)\n{certificate}"),

@@ -38,6 +38,18 @@ pub fn check(arguments: &arguments::Check, out: &mut dyn Write) -> Status {
     })
 }
 
+/// The sizes that an answer for every size starts from, where that is not 1.
+pub fn lower_bounds(equation: Equation<'_>) -> String {
+    let bounds: Vec<String> = (equation.least_sizes().filter(|least| least.1 > 1))
+        .map(|(sort, size)| format!("|{sort}| >= {size}"))
+        .collect();
+    if bounds.is_empty() {
+        String::new()
+    } else {
+        format!(" with {}", bounds.join(" and "))
+    }
+}
+
 fn decide(equation: Equation<'_>, arguments: &arguments::Check, options: &Options) -> Verdict {
     let decision = equation.stability(arguments.method, options)?;
     let status = match decision.stability() {
@@ -48,7 +60,7 @@ fn decide(equation: Equation<'_>, arguments: &arguments::Check, options: &Option
     if arguments.json {
         return Ok((
             status,
-            Answer::Json(json::stability(equation.name(), decision.stability())),
+            Answer::Json(json::stability(equation, decision.stability())),
         ));
     }
     let text = match decision.stability() {
@@ -64,7 +76,7 @@ fn decide(equation: Equation<'_>, arguments: &arguments::Check, options: &Option
                     "by search: no satisfying marking enables a step that changes the left-hand side"
                 }
             };
-            format!("stable ({why})\n")
+            format!("stable{} ({why})\n", lower_bounds(equation))
         }
         Stability::Unstable(witness) => format!("unstable\n{witness}"),
         Stability::Undecided(limit) => format!("undecided ({})\n", explain(*limit)),

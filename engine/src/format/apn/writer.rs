@@ -7,9 +7,9 @@ use num_bigint::BigInt;
 use super::printer::{is_number, quoted, write_sum};
 use super::scope::is_variable_name;
 use crate::algebra::sort::{Elements, Kind, SortId};
-use crate::algebra::term::Head;
+use crate::algebra::term::{Head, TermId, Terms};
 use crate::format::Notation;
-use crate::model::{Equation, Model, Relation, Term, Transition};
+use crate::model::{Equation, EquationData, Model, Relation, Term, Transition, Weight};
 
 /// Writes a declaration, repeating `keyword` and `end` to keep lines short.
 fn write_list(
@@ -236,9 +236,7 @@ impl Notation<'_> {
     /// Numbers say their sort unless each comparison has a variable on one side to tell it.
     pub(crate) fn condition(&self, condition: Term<'_>) -> String {
         let terms = condition.terms;
-        let tells = |&side: &crate::algebra::term::TermId| {
-            !terms.head(terms.unshifted(side).0).is_constructor()
-        };
+        let tells = |&side: &TermId| !terms.head(terms.unshifted(side).0).is_constructor();
         let is_vague = |part| {
             matches!(terms.head(part), Head::Equal | Head::Less)
                 && !terms.arguments(part).iter().any(tells)
@@ -268,12 +266,35 @@ impl fmt::Display for Equation<'_> {
 }
 
 impl Notation<'_> {
-    pub(crate) fn equation(
+    /// A weight without its coefficient, in an equation of counts or of values.
+    pub(crate) fn summand(
         &self,
         model: &Model,
-        terms: &crate::algebra::term::Terms,
-        data: &crate::model::EquationData,
+        terms: &Terms,
+        weight: &Weight,
+        counted: bool,
     ) -> String {
+        let name: [Box<str>; 1] = [if self.labelled {
+            model.place_label(weight.place)
+        } else {
+            &model.places[weight.place]
+        }
+        .into()];
+        let (place, term) = (quoted(&name[0]), |id| Term::new(model, terms, &name, id));
+        let value = || self.naming_sorts(true).show(term(weight.term));
+        let text = match terms.variables([weight.term]).is_empty() {
+            _ if counted && model.is_plain(model.place_sort(weight.place)) => place.into_owned(),
+            _ if counted => format!("|{place}|"),
+            true => format!("{}@{place}", value()),
+            false => value(),
+        };
+        let filter = weight
+            .filter
+            .map(|filter| format!("[{}]*", self.condition(term(filter))));
+        filter.unwrap_or_default() + &text
+    }
+
+    pub(crate) fn equation(&self, model: &Model, terms: &Terms, data: &EquationData) -> String {
         let counted = model.is_plain(data.sort);
         let (sign, relation) = match data.relation {
             Relation::Equal => (BigInt::ONE, "="),
@@ -282,28 +303,9 @@ impl Notation<'_> {
         };
         let (mut left, mut right) = (Vec::new(), Vec::new());
         for weight in &data.weights {
-            let name: [Box<str>; 1] = [if self.labelled {
-                model.place_label(weight.place)
-            } else {
-                &model.places[weight.place]
-            }
-            .into()];
-            let (place, term) = (quoted(&name[0]), |id| Term::new(model, terms, &name, id));
-            let value = || self.naming_sorts(true).show(term(weight.term));
-            let text = match terms.variables([weight.term]).is_empty() {
-                _ if counted && model.is_plain(model.place_sort(weight.place)) => {
-                    place.into_owned()
-                }
-                _ if counted => format!("|{place}|"),
-                true => format!("{}@{place}", value()),
-                false => value(),
-            };
-            let filter = weight
-                .filter
-                .map(|filter| format!("[{}]*", self.condition(term(filter))));
             left.push((
                 data.group.multiple(&sign, &weight.coefficient),
-                Some(filter.unwrap_or_default() + &text),
+                Some(self.summand(model, terms, weight, counted)),
             ));
         }
         for (id, coefficient) in data.right.monomials() {

@@ -8,7 +8,7 @@ use super::{Parts, Witness};
 use crate::algebra::group::{Element, Group};
 use crate::algebra::sum::Adder;
 use crate::algebra::workspace::Workspace;
-use crate::format::quoted;
+use crate::format::{Notation, quoted};
 use crate::model::marking::Monomial;
 use crate::model::{Relation, Weight};
 use crate::options::{Limit, Options};
@@ -29,7 +29,11 @@ impl Parts<'_> {
         let (group, integers) = (self.equation.group(), Group::default());
         let (mut total, mut parts) = (group.zero(), Vec::new());
         for tokens in marking.chunk_by(|a, b| a.place == b.place) {
-            for weight in self.equation.data.weights_of(tokens[0].place) {
+            let (model, weights) = (
+                self.equation.model,
+                self.equation.data.weights_of(tokens[0].place),
+            );
+            for weight in weights {
                 let (unit, mut adder) = (
                     Weight {
                         coefficient: Element([BigInt::ONE].into()),
@@ -46,10 +50,15 @@ impl Parts<'_> {
                     .at(space, self.value)?
                     .least;
                 if !count.is_zero() {
-                    let (place, each) = (
-                        quoted(self.equation.model.place_label(weight.place)),
-                        self.as_written(&weight.coefficient),
-                    );
+                    let place = if weights.len() == 1 {
+                        quoted(model.place_label(weight.place)).into_owned()
+                    } else {
+                        let counted = model.is_plain(self.equation.data.sort);
+                        Notation::plain()
+                            .labelled()
+                            .summand(model, &space.terms, weight, counted)
+                    };
+                    let each = self.as_written(&weight.coefficient);
                     group.add_multiple(&mut total, &count.0[0], &each.0);
                     parts.push(format!("{count} on {place}, each {each}"));
                 }
