@@ -157,13 +157,13 @@ impl Draft {
         });
         let (name, left, mut right) = (quoted(&equation.name), sum(left), sum(right));
         // A lone 0 would be the empty sum.
-        if right == "0"
+        if matches!(&*right, "0" | "-0")
             && equation
                 .right
                 .iter()
                 .any(|monomial| monomial.1 != Term::DOT)
         {
-            right.insert_str(0, "1*");
+            right.insert_str(right.len() - 1, "1*");
         }
         let factor = |modulus: &BigInt| {
             if modulus.is_zero() {
