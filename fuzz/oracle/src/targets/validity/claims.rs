@@ -33,7 +33,13 @@ pub fn add(draft: &mut Draft, dice: &mut Dice<'_>) {
             _ => (0, Ordering::Less),
         };
         let weight = |_| {
-            let (left, values) = weight(draft, dice, relation);
+            let (mut left, values) = weight(draft, dice, relation);
+            // The reader drops a weight of 0, and with it the element that its filter names.
+            let is_zero =
+                |s: &&mut Summand| modulus > 0 && &s.coefficient[0] % modulus == BigInt::ZERO;
+            left.iter_mut()
+                .filter(is_zero)
+                .for_each(|summand| summand.filter = Guard::TRUE);
             let mut equation = Equation::new(&format!("C{number}"), vec![modulus.into()], left);
             equation.relation = relation;
             (equation, values)
