@@ -14,6 +14,8 @@ use crate::trusted::reach::modes;
 use crate::trusted::semantics::{Marking, Net};
 
 const STEPS: usize = 60;
+/// Enough to search that far. It keeps the prover from its long last rounds.
+const WORK: u64 = 5_000;
 
 /// The next instruction, unless the machine has halted, and the registers.
 type Configuration = (Option<usize>, BTreeMap<usize, usize>);
@@ -113,7 +115,7 @@ fn lockstep(machine: &Machine, mix: &mut Mix) -> Result<Option<String>, TooLarge
         "still running"
     });
     let equation = model.equations().next().expect("the net has never_halts");
-    let validity = equation.validity(&Options::new().max_markings(STEPS + 1));
+    let validity = equation.validity(&Options::new().max_markings(STEPS + 1).max_work(WORK));
     let right = match &validity {
         Ok(Validity::Violated(run)) if halts => {
             let mut follows = run.steps().len() + 1 == markings.len()

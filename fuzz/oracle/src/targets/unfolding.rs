@@ -171,6 +171,7 @@ fn compare(
     }
     // The equation holds if it does at each value.
     let (mut all, parts) = (Some(true), unfolded.equations().len());
+    let options = &options.clone().max_work(WORK / 32);
     for part in unfolded.equations().take(16) {
         match part.validity(options).map_err(failure)? {
             Validity::Valid(_) => {}
