@@ -56,7 +56,7 @@ pub use model::{Equation, Model, Step, Term, Tokens, Transition};
 #[doc(hidden)]
 pub use model::{SortShape, TermShape};
 pub use num_bigint::BigInt;
-pub use options::{Limit, Options, Tuning};
+pub use options::{Limit, Options, Path, Tuning};
 pub use reachability::{Exploration, Run};
 pub use stability::{Decision, Method, Reason, Stability, Witness};
 pub use validity::{Assessment, Bounds, Certificate, Claim, Inference, Proof, Validity};

@@ -1,6 +1,7 @@
 //! The limits and resources of a computation.
 
 mod meter;
+mod path;
 mod tuning;
 
 use std::fmt;
@@ -9,6 +10,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 pub(crate) use self::meter::{Meter, Room};
+pub use self::path::Path;
 pub use self::tuning::Tuning;
 
 /// The limit that ended a computation before it had an answer.

@@ -10,6 +10,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use crate::algebra::term::{Head, TermId, Terms, narrow};
+use crate::options::Path;
 
 /// A query is read this far; unification checks the rest.
 const POSITIONS_PER_QUERY: usize = 512;
@@ -69,6 +70,7 @@ impl Index {
     /// The numbers of all entries in that relation to `query`, and maybe others, in order.
     pub fn candidates(&mut self, terms: &Terms, relation: Relation, query: TermId) -> Vec<usize> {
         if self.members.len() > COPIES * self.entries.len() {
+            Path::IndexReset.note();
             *self = Self::new(std::mem::take(&mut self.entries), self.leaf);
         }
         let (mut frontier, mut next, mut settled) = (vec![0_u32], Vec::new(), Vec::new());

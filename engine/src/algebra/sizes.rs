@@ -7,7 +7,7 @@
 use super::sort::{MOST_ELEMENTS, SortId};
 use super::term::{Head, Size, TermId, Terms};
 use super::workspace::Workspace;
-use crate::options::Limit;
+use crate::options::{Limit, Path};
 
 /// Sizes this far above the least are tried first, for a small counterexample.
 const FIRST: u32 = 3;
@@ -64,6 +64,7 @@ pub(crate) fn at_every_size<T, E: From<Limit>>(
     if matches!(finding, Finding::Unknown) {
         let extras = (FIRST..SEARCHED).chain((1..DOUBLINGS).map(|power| SEARCHED << power));
         finding = sizes.search(space, extras)?;
+        Path::LargeSize.note_if(matches!(finding, Finding::Fails(_)));
     }
     if !matches!(finding, Finding::Fails(_)) {
         least

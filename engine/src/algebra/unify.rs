@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::algebra::term::{TermId, Terms, Visit};
+use crate::options::Path;
 
 #[derive(Clone, Copy)]
 struct Cell {
@@ -37,6 +38,7 @@ impl Unifier {
             let cell = &mut self.cells[child.index()];
             let (root, size) = (std::mem::replace(&mut cell.parent, child), cell.size);
             let root = &mut self.cells[root.index()];
+            Path::LargeUndo.note_if(size >= 4);
             root.size -= size;
             root.schema = schema;
         }

@@ -9,7 +9,7 @@ use num_traits::{Signed, Zero};
 use rustc_hash::FxHashMap;
 
 use crate::algebra::number::Congruence;
-use crate::options::{Limit, Meter};
+use crate::options::{Limit, Meter, Path};
 
 /// The table has a row for each residue of the least generator.
 const LARGEST_TABLE: u32 = 1 << 21;
@@ -130,9 +130,11 @@ impl Semigroup {
             } else {
                 u64::MAX
             };
+            Path::SemigroupSearch.note();
             if let Some(answer) = self.search(target, patience, meter)? {
                 return Ok(answer);
             }
+            Path::SemigroupTable.note();
             self.table = Some(self.apery_set(meter)?);
         }
         let mut counts = vec![BigInt::ZERO; self.generators.len()];

@@ -11,7 +11,7 @@ use crate::algebra::number::Number;
 use crate::algebra::term::Terms;
 use crate::algebra::workspace::Workspace;
 use crate::model::{EquationData, Model};
-use crate::options::{Limit, Meter, Options};
+use crate::options::{Limit, Meter, Options, Path};
 
 pub(super) struct Found {
     pub exploration: Exploration,
@@ -40,7 +40,10 @@ pub(super) fn breadth_first(
         .then(|| search::<i64>(Net::new(model, space()), equations, options))
         .flatten();
     in_words
-        .or_else(|| search::<BigInt>(Net::new(model, space()), equations, options))
+        .or_else(|| {
+            Path::BigMarkings.note();
+            search::<BigInt>(Net::new(model, space()), equations, options)
+        })
         .expect("big integers do not overflow")
 }
 

@@ -2,7 +2,7 @@
 
 use super::choice::Choices;
 use super::learning;
-use crate::options::Limit;
+use crate::options::{Limit, Path};
 
 /// Whether all demands can be covered with the effect left non-zero. If so, the choices stay
 /// made. After `patience` dead ends, clause learning takes over.
@@ -49,6 +49,7 @@ pub(super) fn search(choices: &mut Choices<'_, '_>, patience: u64) -> Result<boo
             let Some(length) = choices.attempt(&full)? else {
                 return Ok(true);
             };
+            Path::VanishingChoice.note();
             for &choice in &full[..length] {
                 choices.choose(choice)?;
             }

@@ -19,7 +19,7 @@ use crate::algebra::workspace::Workspace;
 use crate::linear::integer::natural_solution;
 use crate::model::PlaceId;
 use crate::model::marking::Monomial;
-use crate::options::Limit;
+use crate::options::{Limit, Path};
 
 /// Rounds of new rows where there may be no end to them.
 const ROUNDS: usize = 8;
@@ -101,7 +101,8 @@ impl Problem<'_, '_> {
         let mut columns =
             IndexMap::<(PlaceId, TermId), (Vec<Monomial>, Sum), FxBuildHasher>::default();
         let mut counts: Vec<(usize, BigInt)> = Vec::new();
-        for _ in 0..rounds {
+        for round in 0..rounds {
+            Path::CompletionRounds.note_if(round >= 3);
             let mut excess = Adder::new(&equation.group);
             excess.add_sum(self.rest, &-BigInt::ONE);
             counts

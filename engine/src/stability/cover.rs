@@ -16,7 +16,7 @@ use crate::algebra::workspace::Workspace;
 use crate::linear::cone;
 use crate::model::Patterns;
 use crate::model::{EquationData, PlaceId, Weight};
-use crate::options::Limit;
+use crate::options::{Limit, Path};
 use crate::zeros::Zeros;
 
 pub(super) type Counts = Rc<[(PlaceId, BigInt)]>;
@@ -182,6 +182,7 @@ impl<'m> Covers<'m> {
                 source: Source::Zero(zero),
             }));
         }
+        Path::Circuit.note_if(!covers.is_empty());
         Ok(covers)
     }
 }

@@ -8,6 +8,7 @@ use crate::algebra::polynomial::Polynomial;
 use crate::algebra::term::{Head, TermId, Terms, narrow};
 use crate::algebra::workspace::Workspace;
 use crate::model::Model;
+use crate::options::Path;
 
 /// Values for the variables that cannot simply be the first constant.
 ///
@@ -48,6 +49,7 @@ pub(super) fn keep_non_zero(
                 .filter(|_| tried <= polynomial.monomials().len())
                 .ok_or(Halt::Fault("a non-zero effect has no non-zero instance"))?;
             tried += 1;
+            Path::VanishingValue.note_if(tried > 2);
         }
     }
     Ok(values)

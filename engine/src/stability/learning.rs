@@ -14,7 +14,7 @@ use batsat::Lit;
 use self::positions::{Description, Positions};
 use self::solver::Solver;
 use super::choice::{Choice, Choices};
-use crate::options::Limit;
+use crate::options::{Limit, Path};
 
 /// One demand, as the solver sees it.
 struct Constraint {
@@ -30,6 +30,7 @@ impl Constraint {
         if !self.selectors.is_empty() {
             return;
         }
+        Path::Selectors.note();
         self.selectors = self.covers.iter().map(|_| solver.variable()).collect();
         solver.add(self.selectors.iter().copied());
         for ((_, description), &selector) in self.covers.iter().zip(&self.selectors) {
@@ -79,6 +80,7 @@ impl Constraint {
 
 /// As [`backtrack::search`](super::backtrack::search), for the `open` demands.
 pub(super) fn search(choices: &mut Choices<'_, '_>, open: &[usize]) -> Result<bool, Limit> {
+    Path::Learning.note();
     let mut positions = Positions::default();
     let mut constraints = Vec::new();
     for &demand in open {
@@ -151,6 +153,7 @@ fn failing_core(
         };
     }
     choices.retract_to(base);
+    Path::LongCore.note_if(core.len() >= 4);
     Ok(Some(core))
 }
 

@@ -11,7 +11,7 @@ use crate::algebra::workspace::Workspace;
 use crate::linear::semigroup::{Semigroup, express_in_group};
 use crate::model::Patterns;
 use crate::model::{EquationData, PlaceId, Weight};
-use crate::options::Limit;
+use crate::options::{Limit, Path};
 
 /// One monomial b·ω.
 struct Target<'m> {
@@ -115,6 +115,7 @@ impl<'m> RightSide<'m> {
         self.targets[monomial].amount -= amount;
         let reachable = self.counts(space, monomial)?.is_some();
         if !reachable {
+            Path::Spending.note();
             self.refund(monomial, amount);
         }
         Ok(reachable)

@@ -21,7 +21,7 @@ use crate::algebra::term::TermId;
 use crate::algebra::workspace::Workspace;
 use crate::model::marking::{Marking, instantiate};
 use crate::model::{Equation, EquationData, TransitionData};
-use crate::options::Limit;
+use crate::options::{Limit, Path};
 use crate::zeros::Zeros;
 
 pub(super) struct Splitting<'m> {
@@ -220,6 +220,7 @@ impl<'m> Splitting<'m> {
         {
             return Ok(());
         }
+        Path::Narrowing.note();
         let mut others = Vec::new();
         for pattern in &self.showing.patterns {
             others.extend(

@@ -1,0 +1,68 @@
+//! Which of the paths that few inputs reach have run on this thread.
+
+use std::cell::Cell;
+
+thread_local! {
+    static TAKEN: Cell<u64> = const { Cell::new(0) };
+}
+
+macro_rules! paths {
+    ($($path:ident $name:literal,)*) => {
+        /// A path that a fuzzer must be seen to reach. Not part of the stable interface.
+        #[doc(hidden)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Path {
+            $(#[doc = $name] $path,)*
+        }
+
+        impl Path {
+            pub const ALL: &[Self] = &[$(Self::$path,)*];
+
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$path => $name,)*
+                }
+            }
+        }
+    };
+}
+
+paths! {
+    Learning "clause learning",
+    Selectors "selectors for covers",
+    LongCore "a core of four or more covers",
+    LargeUndo "undo of a large class",
+    VanishingChoice "a choice of covers without effect",
+    VanishingValue "an effect that vanishes for two values",
+    SemigroupSearch "search of a semigroup",
+    SemigroupTable "table of a semigroup",
+    Spending "a right-hand side overspent",
+    Circuit "a circuit at a meet of patterns",
+    IndexReset "an index that starts again",
+    Narrowing "a case narrowed",
+    CompletionRounds "completion in four or more rounds",
+    LargeSize "a counterexample at a large size",
+    BigMarkings "markings in big integers",
+}
+
+const _: () = assert!(Path::ALL.len() <= u64::BITS as usize);
+
+impl Path {
+    #[inline]
+    pub(crate) fn note(self) {
+        self.note_if(true);
+    }
+
+    #[inline]
+    pub(crate) fn note_if(self, is_taken: bool) {
+        if is_taken {
+            TAKEN.set(TAKEN.get() | 1 << self as u32);
+        }
+    }
+
+    /// The paths that this thread has run since the last call.
+    pub fn taken() -> impl Iterator<Item = Self> {
+        let taken = TAKEN.take();
+        (Self::ALL.iter().copied()).filter(move |&path| taken >> path as u32 & 1 == 1)
+    }
+}
