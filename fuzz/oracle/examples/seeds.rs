@@ -5,8 +5,7 @@ use std::fs;
 use std::path::Path;
 use std::process::ExitCode;
 
-use apn_generators::testing::Dice;
-use apn_oracle::testing::{Mix, Target};
+use apn_oracle::testing::{Mix, Target, seeded_input};
 
 const USAGE: &str = "usage: cargo seeds TARGET FIRST..END";
 
@@ -27,7 +26,7 @@ fn run() -> Result<ExitCode, Box<dyn Error>> {
         .join(target.name());
     let (mut mix, mut code) = (Mix::new(), ExitCode::SUCCESS);
     for seed in first.parse()?..end.parse()? {
-        let bytes = Dice::seeded(seed).fair().to_le_bytes();
+        let bytes = seeded_input(0, seed);
         if let Err(finding) = target.run(&bytes, &mut mix) {
             let path = folder.join(format!("seed-{seed}"));
             fs::create_dir_all(&folder).and_then(|()| fs::write(&path, bytes))?;

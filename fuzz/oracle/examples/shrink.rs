@@ -4,7 +4,7 @@ use std::error::Error;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use apn_oracle::testing::{Case, Mix, Target, shrink};
+use apn_oracle::testing::{Saved, Target};
 
 const USAGE: &str = "usage: cargo shrink fuzz/artifacts/TARGET/crash-…";
 
@@ -28,31 +28,9 @@ fn run() -> Result<PathBuf, Box<dyn Error>> {
     let path = Path::new(env!("CARGO_MANIFEST_DIR"))
         .with_file_name("regressions")
         .join(format!("{}-{id}", target.name()));
-    let Some(case) = target.case(&bytes) else {
-        // The readers' inputs are no models, so the bytes themselves are kept.
-        fs::write(path.with_extension("bytes"), bytes)?;
-        return Ok(path.with_extension("bytes"));
-    };
     std::panic::set_hook(Box::new(|_| {}));
-    let finding = |case: &Case| case.check(&mut Mix::new()).err();
-    let first = finding(&case).ok_or("this artifact does not fail")?;
-    // A smaller model no longer has the planted verdict, so a finding that needs it stays whole.
-    let mut small = Case {
-        expected: None,
-        ..case.clone()
-    };
-    let same = |case: &Case| finding(case).is_some_and(|other| other.kind == first.kind);
-    if same(&small) {
-        small.draft = shrink(small.draft.clone(), |draft| {
-            same(&Case {
-                draft: draft.clone(),
-                ..small.clone()
-            })
-        });
-    } else {
-        small = case;
-    }
-    small.draft.comments = vec![format!("finding: {}", first.kind)];
-    fs::write(path.with_extension("apn"), small.to_string())?;
-    Ok(path.with_extension("apn"))
+    let saved = Saved::shrunk(target, &bytes).ok_or("this artifact does not fail")?;
+    let path = path.with_extension(saved.extension);
+    fs::write(&path, saved.content)?;
+    Ok(path)
 }

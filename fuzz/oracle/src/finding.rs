@@ -1,6 +1,7 @@
 //! A disagreement between the engine and something that knows better.
 
 use std::fmt;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// The shrinker keeps `kind` the same; `detail` may change.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -34,4 +35,13 @@ pub fn ensure(
     } else {
         Err(Finding::new(kind, detail()))
     }
+}
+
+/// Makes a panic a finding.
+pub fn caught<T>(work: impl FnOnce() -> T) -> Result<T, Finding> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
+        let text = (panic.downcast_ref::<String>().map(String::as_str))
+            .or(panic.downcast_ref::<&str>().copied());
+        Finding::new("panic", text.unwrap_or_default())
+    })
 }

@@ -22,6 +22,8 @@ mod finding;
 mod mix;
 #[allow(missing_docs, reason = "exported for tests alone")]
 mod regression;
+#[allow(missing_docs, reason = "exported for tests alone")]
+mod saved;
 mod shrink;
 #[allow(missing_docs, reason = "exported for tests alone")]
 mod targets;
@@ -37,6 +39,7 @@ pub mod testing {
     pub use crate::finding::Finding;
     pub use crate::mix::Mix;
     pub use crate::regression::Case;
+    pub use crate::saved::Saved;
     pub use crate::shrink::shrink;
-    pub use crate::targets::{Target, choose_schedule, fuzz};
+    pub use crate::targets::{Target, choose_schedule, fuzz, seeded_input};
 }

@@ -1,12 +1,11 @@
 //! A model with all that is needed to check it again, and its form as a file.
 
 use std::fmt;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use apn_engine::Model;
 use apn_generators::testing::{Copier, Draft};
 
-use crate::finding::Finding;
+use crate::finding::{Finding, caught};
 use crate::mix::Mix;
 use crate::targets::Target;
 
@@ -23,11 +22,7 @@ pub struct Case {
 impl Case {
     /// A panic of the engine is a finding too.
     pub fn check(&self, mix: &mut Mix) -> Result<(), Finding> {
-        catch_unwind(AssertUnwindSafe(|| self.target.compare(self, mix))).unwrap_or_else(|panic| {
-            let text = (panic.downcast_ref::<String>().map(String::as_str))
-                .or(panic.downcast_ref::<&str>().copied());
-            Err(Finding::new("panic", text.unwrap_or_default()))
-        })
+        caught(|| self.target.compare(self, mix))?
     }
 
     /// Reads what `Display` wrote.

@@ -19,7 +19,7 @@ use apn_engine::Model;
 use apn_generators::Want;
 use apn_generators::testing::{Dice, Draft, Sample, Sorts};
 
-use crate::finding::Finding;
+use crate::finding::{Finding, caught};
 use crate::mix::Mix;
 use crate::regression::Case;
 
@@ -38,21 +38,32 @@ pub enum Target {
 }
 
 impl Target {
-    const NAMES: [(Self, &str); 10] = [
-        (Self::StabilityOracle, "stability_oracle"),
-        (Self::ZerosOracle, "zeros_oracle"),
-        (Self::Metamorphic, "metamorphic"),
-        (Self::ValidityOracle, "validity_oracle"),
-        (Self::MinskyLockstep, "minsky_lockstep"),
-        (Self::Parse, "parse"),
-        (Self::Pnml, "pnml"),
-        (Self::Dimacs, "dimacs"),
-        (Self::Unfolding, "unfolding"),
-        (Self::InvariantsOracle, "invariants_oracle"),
+    pub const ALL: [Self; 10] = [
+        Self::StabilityOracle,
+        Self::ZerosOracle,
+        Self::Metamorphic,
+        Self::ValidityOracle,
+        Self::MinskyLockstep,
+        Self::Parse,
+        Self::Pnml,
+        Self::Dimacs,
+        Self::Unfolding,
+        Self::InvariantsOracle,
     ];
 
     pub fn name(self) -> &'static str {
-        Self::NAMES[self as usize].1
+        match self {
+            Self::StabilityOracle => "stability_oracle",
+            Self::ZerosOracle => "zeros_oracle",
+            Self::Metamorphic => "metamorphic",
+            Self::ValidityOracle => "validity_oracle",
+            Self::MinskyLockstep => "minsky_lockstep",
+            Self::Parse => "parse",
+            Self::Pnml => "pnml",
+            Self::Dimacs => "dimacs",
+            Self::Unfolding => "unfolding",
+            Self::InvariantsOracle => "invariants_oracle",
+        }
     }
 
     /// The model that the bytes stand for, if this target is about one.
@@ -105,10 +116,15 @@ impl Target {
         })
     }
 
-    /// The error shows the input as text.
+    /// A generator can panic too.
+    pub(crate) fn try_case(self, bytes: &[u8]) -> Result<Option<Case>, Finding> {
+        caught(|| self.case(bytes))
+    }
+
+    /// The error's first line names the finding, which may be a panic. The rest shows the input.
     pub fn run(self, bytes: &[u8], mix: &mut Mix) -> Result<(), String> {
-        mix.note("inputs");
-        match self {
+        mix.begin_input();
+        let compare = || match self {
             Self::MinskyLockstep => minsky::check(bytes, mix),
             Self::Parse => readers::check_apn(bytes, mix),
             Self::Pnml => pnml::check(bytes, mix),
@@ -120,7 +136,8 @@ impl Target {
                 case.check(mix)
                     .map_err(|finding| format!("{finding}\n\n{case}"))
             }
-        }
+        };
+        caught(compare).map_err(|panic| panic.to_string())?
     }
 
     pub(crate) fn compare(self, case: &Case, mix: &mut Mix) -> Result<(), Finding> {
@@ -139,11 +156,15 @@ impl FromStr for Target {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
-        let known = Self::NAMES.iter().find(|entry| entry.1 == name);
-        known
-            .map(|entry| entry.0)
-            .ok_or_else(|| format!("there is no target `{name}`"))
+        let known = Self::ALL.into_iter().find(|target| target.name() == name);
+        known.ok_or_else(|| format!("there is no target `{name}`"))
     }
+}
+
+/// The input with this index among those of a seed, for any target.
+pub fn seeded_input(seed: u64, index: u64) -> [u8; 8] {
+    let start = Dice::seeded(seed).fair();
+    Dice::seeded(start.wrapping_add(index)).fair().to_le_bytes()
 }
 
 fn read(draft: &Draft) -> Result<Model, Finding> {

@@ -2,7 +2,7 @@
 
 use apn_engine::{Method, Model, Options, Reason, Stability};
 use apn_generators::testing::{Copier, Dice, Draft, Sample, Sorts};
-use apn_oracle::testing::{Case, Mix, Target, shrink};
+use apn_oracle::testing::{Case, Mix, Saved, Target, shrink};
 use apn_oracle::{Confirmation, confirm};
 
 const NET: &str = "signature f/1 c/0\nplaces A B C\ntransition t\ntake A: X\nput A: c\nequation E over Z/7: A + 2*B = 0";
@@ -209,19 +209,6 @@ fn saved_findings_stay_fixed() {
             path.file_name().unwrap().to_str().unwrap(),
             std::fs::read(&path).unwrap(),
         );
-        let outcome = if name.ends_with(".apn") {
-            Case::parse(str::from_utf8(&bytes).unwrap())
-                .unwrap()
-                .check(&mut mix)
-                .map_err(|finding| finding.to_string())
-        } else {
-            name.split('-')
-                .next()
-                .unwrap()
-                .parse::<Target>()
-                .unwrap()
-                .run(&bytes, &mut mix)
-        };
-        assert_eq!(outcome, Ok(()), "{name}");
+        assert_eq!(Saved::replay(name, &bytes, &mut mix), Ok(()), "{name}");
     }
 }

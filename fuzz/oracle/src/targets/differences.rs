@@ -77,6 +77,9 @@ pub fn check(draft: &Draft, mix: &mut Mix) -> Result<Option<Model>, Finding> {
                 "a sound difference is refused",
                 || error.to_string(),
             )?;
+            if short.is_some() {
+                mix.note_comparison();
+            }
             mix.note("difference refused");
             Ok(None)
         }

@@ -69,6 +69,7 @@ pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
     };
     let found = search.invariants(modulus, mix)?;
     if found.is_confirmed && !found.equations.is_empty() {
+        mix.note_comparison();
         mix.note("sorted invariants confirmed");
         if !draft.open_sorts().is_empty() {
             mix.note("confirmed at several sizes");

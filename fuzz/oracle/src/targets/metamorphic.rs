@@ -33,6 +33,9 @@ pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
         }
         let tuning = knobs::random(dice);
         let after = verdict(&draft, tuning)?;
+        if before != Answer::Undecided && after != Answer::Undecided {
+            mix.note_comparison();
+        }
         ensure(
             before.agrees(after, &tuning),
             "a harmless change moves the verdict",

@@ -107,6 +107,7 @@ fn lockstep(machine: &Machine, mix: &mut Mix) -> Result<Option<String>, TooLarge
         }
     }
     let loops = configurations.iter().collect::<BTreeSet<_>>().len() < configurations.len();
+    mix.note_comparison();
     mix.note(if halts {
         "halting"
     } else if loops {

@@ -75,6 +75,7 @@ fn check_symmetric(dice: &mut Dice<'_>, mix: &mut Mix) -> Result<(), String> {
             ));
         }
     }
+    mix.note_comparison();
     let edits = edited(&net.text, SYMMETRIC_WORDS, dice);
     check_both(net.text.as_bytes(), &edits, mix, check_net)
 }

@@ -51,6 +51,7 @@ pub(super) fn check_both(
         if check(input)
             .map_err(|problem| format!("{problem}\n\n{}", String::from_utf8_lossy(input)))?
         {
+            mix.note_comparison();
             mix.note(label);
         }
     }
@@ -181,6 +182,7 @@ pub fn check_dimacs(bytes: &[u8], mix: &mut Mix) -> Result<(), String> {
         })
     };
     let satisfiable = (0..1 << variables).any(satisfies);
+    mix.note_comparison();
     mix.note(if satisfiable {
         "satisfiable"
     } else {

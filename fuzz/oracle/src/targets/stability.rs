@@ -160,6 +160,9 @@ pub fn check_expectation(case: &Case, answer: Answer, mix: &mut Mix) -> Result<(
         Answer::Stable(Reason::Unsatisfiable) => "unsatisfiable",
         Answer::Stable(_) => "invariant",
     });
+    if case.expected.is_some() && answer != Answer::Undecided {
+        mix.note_comparison();
+    }
     ensure(
         case.expected
             .zip(answer.is_stable())
@@ -226,9 +229,13 @@ pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
         mix.note("beyond the paper's class");
     }
 
-    let search = |effort| violation(draft, &draft.equations[0], effort).ok().flatten();
     let thorough = answer == Answer::Unstable || !classic;
-    match (search(if thorough { 16 * EFFORT } else { EFFORT }), answer) {
+    let effort = if thorough { 16 * EFFORT } else { EFFORT };
+    let searched = violation(draft, &draft.equations[0], effort);
+    if searched.is_ok() && answer != Answer::Undecided {
+        mix.note_comparison();
+    }
+    match (searched.ok().flatten(), answer) {
         (Some(step), Answer::Stable(_)) => {
             return Err(Finding::new("stable, but a step breaks it", step));
         }

@@ -79,6 +79,7 @@ pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
             &mut Mix::new(),
         )?;
     }
+    mix.note_comparison();
     mix.note("sizes compared");
     Ok(())
 }
@@ -146,6 +147,7 @@ fn compare(
             "the unfolded net has another verdict",
             || format!("{answer:?}, but {unfolded:?}"),
         )?;
+        mix.note_comparison();
         mix.note("stability compared");
         if draft.sorts.iter().any(|sort| sort.kind.size() >= Some(5)) {
             mix.note("stability compared on a large sort");
@@ -167,6 +169,7 @@ fn compare(
             "the unfolded net has other counts",
             || format!("{symbolic:?}, but {plain:?}"),
         )?;
+        mix.note_comparison();
         mix.note("counts compared");
     }
     // The equation holds if it does at each value.
@@ -185,6 +188,7 @@ fn compare(
             "the unfolded net has another validity",
             || format!("{valid}, but {all}"),
         )?;
+        mix.note_comparison();
         mix.note("validity compared");
     }
     Ok(())

@@ -120,6 +120,7 @@ impl<'m> Verdicts<'m> {
         };
         let model = with_sizes(&self.net, draft, sizes)?;
         let has_ended = compare_counts(&model, &reached, &self.options, self.is_cramped)?;
+        mix.note_comparison();
         let (is_open, is_known) = (!sizes.is_empty(), sizes.is_empty() && !reached.partial);
         if !is_open {
             mix.note(if is_known {

@@ -106,9 +106,10 @@ pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
             .indecomposable()
             .map_or(Ok(()), |expected| part_of(&basis, &expected));
     }
-    let expected = brute_force
-        .indecomposable()
-        .inspect(|_| mix.note("basis against brute force"));
+    let expected = brute_force.indecomposable().inspect(|_| {
+        mix.note_comparison();
+        mix.note("basis against brute force");
+    });
     let expected = expected.unwrap_or_else(|_| basis.iter().cloned().collect());
     same_set(&basis, &expected, "the basis is wrong")?;
     for zero in &basis {
@@ -122,6 +123,7 @@ pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
     if alone.1.is_none() {
         return part_of(&alone.0, &expected);
     }
+    mix.note_comparison();
     mix.note("paths compared");
     same_set(&alone.0, &expected, "a fast path changes the basis")?;
     let threads = if dice.one_in(5) {

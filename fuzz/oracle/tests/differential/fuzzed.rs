@@ -1,12 +1,12 @@
 //! Every fuzz target on seeded input, with floors under its mix.
 
 use apn_generators::testing::{Dice, Sample, Sorts};
-use apn_oracle::testing::{Case, Mix, Target};
+use apn_oracle::testing::{Case, Mix, Target, seeded_input};
 
 fn run(target: Target, inputs: u64) -> Mix {
     let mut mix = Mix::new();
     for seed in 0..inputs {
-        let bytes = Dice::seeded(seed).fair().to_le_bytes();
+        let bytes = seeded_input(0, seed);
         if let Err(finding) = target.run(&bytes, &mut mix) {
             panic!("seed {seed}: {finding}");
         }

@@ -64,6 +64,9 @@ pub fn check(search: &Search<'_>, modulus: i128, mix: &mut Mix) -> Result<(), Fi
         net.semiflows(&semiflows, mix),
         net.residues(&residues, modulus, mix),
     ];
+    if compared.iter().any(Result::is_ok) {
+        mix.note_comparison();
+    }
     compared.into_iter().flatten().collect()
 }
 
