@@ -29,6 +29,8 @@ mod random;
 mod recipe;
 #[allow(missing_docs, reason = "exported for tests alone")]
 mod sample;
+#[allow(missing_docs, reason = "exported for the harness alone")]
+mod shape;
 mod signature;
 mod sorted;
 
@@ -50,4 +52,5 @@ pub mod testing {
     pub use crate::minsky::Instruction;
     pub use crate::planted::Witness;
     pub use crate::sample::{Sample, Sorts};
+    pub use crate::shape::{Question, Shape};
 }

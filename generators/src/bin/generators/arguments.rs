@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 
 use apn_engine::Group;
+use apn_generators::testing::Shape;
 use apn_generators::{Machine, Recipe, Want};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 
 /// Generates algebraic Petri nets with equations, as .apn text
@@ -77,6 +79,16 @@ Examples:
         /// The seed of the graph
         #[arg(long, value_name = "S", default_value_t = 0)]
         seed: u64,
+    },
+    /// A model that is large in one dimension, such as its right-hand side
+    #[command(after_help = "Example:\n  generators shape right-side --size 4000 | apn check -")]
+    Shape {
+        /// What is large
+        #[arg(value_parser = PossibleValuesParser::new(Shape::ALL.iter().map(|shape| shape.name())).try_map(|name| name.parse::<Shape>()))]
+        shape: Shape,
+        /// How large it is
+        #[arg(long, value_name = "N", default_value_t = 100)]
+        size: usize,
     },
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(generators completions bash)")]

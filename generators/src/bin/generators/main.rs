@@ -60,6 +60,7 @@ fn run(command: Command) -> Outcome {
             colours,
             seed,
         } => random_colouring(vertices, edges, colours, seed)?,
+        Command::Shape { shape, size } => shape.instance(size)?.0,
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "generators", &mut script);

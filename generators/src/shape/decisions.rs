@@ -1,0 +1,190 @@
+//! Shapes for the decision of stability.
+
+use super::{Instance, model};
+use crate::dice::Dice;
+
+/// No value is there twice, so the step is never enabled.
+pub(super) fn right_side(size: usize) -> Instance {
+    let text = "signature f/1 {c#/0}\nplaces A B
+transition t\n  take A: X\n  take B: X
+equation e: A + B = {c#| + }";
+    model(size, 1, text)
+}
+
+/// Only the last value is there twice.
+pub(super) fn right_side_last(size: usize) -> Instance {
+    let text = "signature f/1 {c#/0} last/0\nplaces A B
+transition t\n  take A: f(X)\n  take B: f(X)
+equation e: A + B = {f(c#)| + } + 2*f(last)";
+    model(size, 0, text)
+}
+
+/// The first demand has no part in the conflict, which takes three.
+pub(super) fn right_side_apart(size: usize) -> Instance {
+    let text = "signature f/1 {c#/0}\nplaces A B C D
+transition t\n  take A: X\n  take B: Y\n  take C: Y\n  take D: Y
+equation e: A + B + C + D = {2*c#| + }";
+    model(size, 1, text)
+}
+
+/// Each value enables the step, and makes its effect vanish.
+pub(super) fn right_side_diagonal(size: usize) -> Instance {
+    let text = "signature h/2 {c#/0}\nplaces A B
+transition t\n  take A: Z\n  put  A: Z\n  take B: h(X, Y)\n  put  B: h(Y, X)
+equation e: A + B = {h(c#, c#)| + }";
+    model(size, 1, text)
+}
+
+pub(super) fn right_side_places(size: usize) -> Instance {
+    let text = "signature {c#/0}\nplaces {P#}
+{transition t#\n  take P#: X\n  put  P^: X|\n}
+equation e: {P#| + } = {c#| + }";
+    model(size, 1, text)
+}
+
+pub(super) fn right_side_guard(size: usize) -> Instance {
+    let text = "signature f/1 {c#/0}\nplaces A B
+transition t\n  if X != c0\n  take A: X\n  take B: X
+equation e: A + B = {c#| + }";
+    model(size, 1, text)
+}
+
+pub(super) fn right_side_sorted(size: usize) -> Instance {
+    let text = "sort S = {c#| | }\nplaces A B : S
+transition t\n  take A: X\n  take B: X
+equation e: A + B = {c#| + }";
+    model(size, 1, text)
+}
+
+/// The witness has a token for each value.
+pub(super) fn right_side_witness(size: usize) -> Instance {
+    let text = "sort S = {c#| | }\nplaces A B : S
+transition t\n  take A: X\n  put  B: next(X)
+equation e: A + B = {c#| + }";
+    model(size, 0, text)
+}
+
+pub(super) fn right_side_inequality(size: usize) -> Instance {
+    let text = "sort S = {c#| | }\nplaces A B : S
+transition t\n  read A: X\n  take B: X\n  put  B: 2*X
+inequality e: A + B <= {c#| + }";
+    model(size, 1, text)
+}
+
+pub(super) fn equations(size: usize) -> Instance {
+    let text = "places {A# B#}
+{transition t#\n  take A#: 1\n  put  B#: 1|\n}
+{equation e#: A# + B# = 1|\n}";
+    model(size, size, text)
+}
+
+pub(super) fn equations_unstable(size: usize) -> Instance {
+    let text = "signature f/1 {c#/0}\nplaces {A# B#}
+{transition t#\n  take A#: X\n  put  B#: f(X)|\n}
+{equation e#: A# + B# = c#|\n}";
+    model(size, 0, text)
+}
+
+pub(super) fn equations_sorted(size: usize) -> Instance {
+    let text = "sort S = any\nplaces {A# B#} : S
+{transition t#\n  take A#: X\n  take B#: X|\n}
+{equation e#: A# + B# = all|\n}";
+    model(size, size, text)
+}
+
+/// Each arc has a variable of its own.
+pub(super) fn arcs(size: usize) -> Instance {
+    let text = "signature f/1 c/0\nplaces Sink {A#}
+transition t\n{  take A#: X#|\n}
+equation e: {A#| + } - Sink = 0";
+    model(size, 0, text)
+}
+
+pub(super) fn arcs_one_place(size: usize) -> Instance {
+    let text = "signature f/1 c/0\nplaces A B
+transition t\n  take A: {X#| + }\n  put  A: {f(X#)| + }
+equation e: A - B = 0";
+    model(size, 0, text)
+}
+
+/// Only all arcs together make the variables equal.
+pub(super) fn arcs_chain(size: usize) -> Instance {
+    let text = "signature h/2 c/0\nplaces B {A#}
+transition t\n{  take A#: h(X#, X^)\n  put  A#: h(X0, X#)|\n}
+equation e: {A#| + } - h(B, B) = 0";
+    model(size, 1, text)
+}
+
+pub(super) fn arcs_right_side(size: usize) -> Instance {
+    let text = "signature f/1 {c#/0}\nplaces {A#}
+transition t\n{  take A#: c#|\n}
+equation e: {A#| + } = {c#| + }";
+    model(size, 0, text)
+}
+
+pub(super) fn arcs_sorted(size: usize) -> Instance {
+    let text = "sort S = 1..5\nplaces Sink {A#} : S
+transition t\n{  take A#: X|\n}
+equation e: {A#| + } - Sink = 0";
+    model(size, 0, text)
+}
+
+pub(super) fn arcs_sorted_variables(size: usize) -> Instance {
+    let text = "sort S = 1..5\nplaces Sink {A#} : S
+transition t\n{  take A#: X#|\n}
+equation e: {A#| + } - Sink = 0";
+    model(size, 0, text)
+}
+
+pub(super) fn guard(size: usize) -> Instance {
+    let text = "signature f/1 {c#/0}\nplaces A B
+transition t\n  if {X != c#| and }\n  take A: X
+equation e: A - B = 0";
+    model(size, 0, text)
+}
+
+/// Each partner leaves the step without effect.
+pub(super) fn partners(size: usize) -> Instance {
+    let text = "signature h/2 {c#/0}\nplaces A {B#}
+transition t\n  take A: h(X, Y)\n  put  A: h(Y, X)
+equation e: A - {h(c#, c#)@B#| - } = 0";
+    model(size, 1, text)
+}
+
+pub(super) fn depth(size: usize) -> Instance {
+    let text = "signature f/1 h/2 c/0\nplaces A B
+transition t\n  take A: {f(|}h(X, Y){)|}\n  put  A: {f(|}h(Y, X){)|}
+equation e: A - {f(|}h(B, B){)|} = 0";
+    model(size, 1, text)
+}
+
+pub(super) fn arity(size: usize) -> Instance {
+    let text = "places A B
+transition t\n  take A: w({X#|, })\n  put  A: w({X^|, })
+equation e: A - w({B|, }) = 0";
+    model(size, 1, &format!("signature w/{size} c/0\n{text}"))
+}
+
+/// The first component of each coefficient is positive, so no token can be in balance.
+pub(super) fn rank_eight(size: usize) -> Instance {
+    let mut dice = Dice::seeded(0);
+    let summands: Vec<String> = (0..size)
+        .map(|place| {
+            let first = dice.between(1, 5);
+            let rest = (1..8).map(|_| format!(", {}", dice.below(11) as i64 - 5));
+            format!("({first}{})*P{place}", rest.collect::<String>())
+        })
+        .collect();
+    let text = "signature f/1 c/0\nplaces {P#}
+{transition t#\n  take P#: X\n  put  P^: f(X)|\n}
+equation e over Z^8: ";
+    model(size, 1, &format!("{text}{} = 0", summands.join(" + ")))
+}
+
+pub(super) fn sort(size: usize) -> Instance {
+    let text = "places Think Eat Fork : Seat
+transition start\n  take Think: X\n  take Fork: X + next(X)\n  put  Eat: X
+equation right: Fork + Eat + next(Eat) = all
+equation wrong: Fork + Eat + prev(Eat) = all";
+    model(size, 1, &format!("sort Seat = 0..{size}\n{text}"))
+}

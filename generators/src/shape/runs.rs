@@ -1,0 +1,86 @@
+//! Shapes for validity and for exploration.
+
+use super::{Instance, model};
+
+pub(super) fn valid_equations(size: usize) -> Instance {
+    let text = "places {A# B#}
+{transition t#\n  take A#: 1\n  put  B#: 1|\n}
+{initial A#: 1|\n}
+{equation e#: A# + B# = 1|\n}";
+    model(size, size, text)
+}
+
+/// One step breaks each equation.
+pub(super) fn violations(size: usize) -> Instance {
+    let text = "places A {B#}
+{transition t#\n  take A: 1\n  put  B#: 1|\n}
+initial A: 1
+{inequality e#: B# <= 0|\n}";
+    model(size, 0, text)
+}
+
+pub(super) fn ring_bound(size: usize) -> Instance {
+    let text = "places {P#}
+{transition t#\n  take P#: 1\n  put  P^: 1|\n}
+initial P0: 1
+inequality e: P1 <= 1";
+    model(size, 1, text)
+}
+
+pub(super) fn long_run(size: usize) -> Instance {
+    let text = "places A\ntransition t\n  put  A: 1\ninequality e: A <= ";
+    model(size, 0, &format!("{text}{size}"))
+}
+
+pub(super) fn many_tokens(size: usize) -> Instance {
+    let text = "signature f/1 {c#/0}\nplaces A B
+transition t\n  take A: X\n  put  B: X
+initial A: {c#| + }
+equation e: A + B = {c#| + }";
+    model(size, 1, text)
+}
+
+pub(super) fn join(size: usize) -> Instance {
+    let text = "signature f/1 {c#/0}\nplaces A B
+transition t\n  take A: X\n  take B: f(X)
+initial A: {c#| + }\ninitial B: {f(f(c#))| + }";
+    model(size, 0, text)
+}
+
+/// The second token is known only in part.
+pub(super) fn join_pairs(size: usize) -> Instance {
+    let text = "signature f/1 h/2 {c#/0}\nplaces A B
+transition t\n  take A: h(X, Y)\n  take B: h(Y, Z)
+initial A: {h(c#, c^)| + }\ninitial B: {h(f(c#), c#)| + } + h(c0, c0)";
+    model(size, 1, text)
+}
+
+/// The first two places share no variable.
+pub(super) fn join_triangle(size: usize) -> Instance {
+    let text = "signature f/1 h/2 {c#/0}\nplaces A B C
+transition t\n  take A: X\n  take B: Y\n  take C: h(X, Y)
+initial A: {c#| + }\ninitial B: {c#| + }\ninitial C: {h(c#, f(c#))| + } + h(c0, c1)";
+    model(size, 1, text)
+}
+
+pub(super) fn join_sorted(size: usize) -> Instance {
+    let text = "sort F = down | up
+places A : S\nplaces B : (S, F)
+transition t\n  if Y = up or X = 1\n  take A: X\n  take B: (next(X), Y)
+initial A: all\ninitial B: (all, down)";
+    model(size, 1, &format!("sort S = 1..{size}\n{text}"))
+}
+
+pub(super) fn arcs(size: usize) -> Instance {
+    let text = "signature f/1 c/0\nplaces {A#}
+transition t\n{  take A#: X#|\n}
+{initial A#: c|\n}";
+    model(size, 1, text)
+}
+
+pub(super) fn arcs_one_place(size: usize) -> Instance {
+    let text = "signature f/1 {c#/0}\nplaces A
+transition t\n  take A: {c#| + } + f(X)
+initial A: {c#| + } + f(c0)";
+    model(size, 1, text)
+}
