@@ -4,6 +4,7 @@ mod file;
 mod grid;
 mod models;
 mod shard;
+mod spaces;
 mod sweep;
 mod unfolding;
 
@@ -53,8 +54,8 @@ impl Campaign {
             "{name}: a campaign file may have at most 1 MiB"
         );
         let text = apn_engine::decode(&bytes).with_context(|| name.to_string())?;
-        let text = text.replace(['\u{a0}', '\u{2007}', '\u{202f}'], " ");
-        Self::parse(&text.replace("\r\n", "\n").replace('\r', "\n"), path)
+        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        Self::parse(&spaces::plain_outside_quotes(&text), path)
     }
 
     fn parse(text: &str, path: &Path) -> Result<Self> {

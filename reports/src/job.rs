@@ -1,15 +1,17 @@
 //! A job: one method on one instance, under limits.
 
+mod equation;
 mod file;
 
 use std::borrow::Cow;
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 use apn_engine::{Group, Model};
-use apn_generators::{Recipe, random_coefficients};
+use apn_generators::Recipe;
 use serde::{Deserialize, Serialize};
 
 use crate::results::{Axis, Row, Table, Verdict};
+pub use equation::{BareEquation, MAX_PLACES, all_places};
 pub use file::ModelFile;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -103,34 +105,20 @@ impl Instance {
     pub fn load(&self) -> Result<(Model, usize)> {
         let group = self.group.parse()?;
         Ok(match &self.source {
-            Source::Random | Source::All => (
-                Model::from_coefficients(&self.coefficients(&group)?, &group)?,
-                0,
-            ),
+            Source::Random | Source::All => (self.equation(group).model()?, 0),
             Source::Net { .. } => (Model::parse(&self.recipe(group).generate()?)?, 0),
             Source::File { file, equation } => (file.load()?, *equation),
             Source::Invariants { file, .. } => (file.load()?, 0),
         })
     }
 
-    fn coefficients(&self, group: &Group) -> Result<String> {
-        let largest = self.max_coefficient.unwrap_or(1);
-        let all: Vec<String> = match (&self.source, group.order()) {
-            (Source::All, None) => (1..=largest).map(|n| format!("{n},-{n}")).collect(),
-            (Source::All, Some(_)) => {
-                let moduli = group
-                    .moduli()
-                    .iter()
-                    .map(usize::try_from)
-                    .collect::<Result<Vec<_>, _>>();
-                let moduli = moduli.map_err(|_| anyhow!("{group} is too large to list"))?;
-                (1..=self.places)
-                    .map(|number| element(number, &moduli))
-                    .collect()
-            }
-            _ => return Ok(random_coefficients(self.places, group, largest, self.seed)),
-        };
-        Ok(all.join(","))
+    fn equation(&self, group: Group) -> BareEquation {
+        BareEquation {
+            group,
+            places: matches!(self.source, Source::Random).then_some(self.places as u64),
+            max_coefficient: self.max_coefficient.unwrap_or(1),
+            seed: self.seed,
+        }
     }
 
     fn recipe(&self, group: Group) -> Recipe {
@@ -211,11 +199,9 @@ impl Job {
             instance, method, ..
         } = self;
         Ok(match &instance.source {
-            Source::Random | Source::All => format!(
-                "apn zeros --coefficients={} --group {} --method {method} --count",
-                quoted(&instance.coefficients(&group)?),
-                quoted(&instance.group),
-            ),
+            Source::Random | Source::All => instance
+                .equation(group)
+                .command(&format!("--method {method} --count"))?,
             Source::Net { .. } => format!(
                 "{} | apn check - --method {method}",
                 instance.recipe(group).command()
@@ -223,21 +209,6 @@ impl Job {
             Source::File { file, .. } => file.command(&format!("check --method {method}")),
             Source::Invariants { file, .. } => file.command("invariants"),
         })
-    }
-}
-
-/// The element of a finite product with the given number, counting in mixed radix.
-fn element(mut number: usize, moduli: &[usize]) -> String {
-    let digit = |modulus: &usize| {
-        let digit = number % modulus;
-        number /= modulus;
-        digit.to_string()
-    };
-    let digits = moduli.iter().map(digit).collect::<Vec<_>>().join(",");
-    if moduli.len() == 1 {
-        digits
-    } else {
-        format!("({digits})")
     }
 }
 

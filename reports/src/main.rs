@@ -83,6 +83,11 @@ enum Command {
         /// A result folder, finished or not
         dir: PathBuf,
     },
+    /// Print the equation of a [[zeros]] job as a model
+    #[command(
+        after_help = "Example:\n  reports equation --group Z/12 --places 60000 | apn zeros - --count"
+    )]
+    Equation(job::BareEquation),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(reports completions bash)")]
     Completions {
@@ -121,6 +126,10 @@ fn execute(command: Command) -> Result<Exit> {
             threshold,
         } => diff::diff(&old, &new, threshold),
         Command::Render { dir } => report::render(&dir),
+        Command::Equation(equation) => {
+            console::print(&equation.model()?.to_string())?;
+            Ok(Exit::Done)
+        }
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "reports", &mut script);

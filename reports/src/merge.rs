@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail, ensure};
 
 use crate::campaign::{Shard, read_file};
 use crate::console::list;
@@ -14,20 +14,28 @@ use crate::{Exit, report};
 const NAMED: usize = 200;
 
 pub fn merge(shards: &[PathBuf], out: &Path) -> Result<Exit> {
-    let record_of = |shard: &PathBuf| {
-        Record::read(shard)?.with_context(|| {
-            format!(
-                "{} is no result folder: it has no run.json",
-                shard.display()
-            )
-        })
+    // A shard that never started has no folder, or none with a record.
+    let (mut started, mut absent) = (Vec::new(), Vec::new());
+    for shard in shards {
+        match Record::read(shard)? {
+            Some(record) => started.push((shard, record)),
+            None => absent.push(shard.display().to_string()),
+        }
+    }
+    let absent = list(
+        "folders without a run.json, as of a shard that never started",
+        &absent,
+        NAMED,
+    );
+    let Some((first, mut record)) = started.first().cloned() else {
+        bail!(
+            "there is no result folder, so all jobs are missing\n{}",
+            absent.trim_end()
+        );
     };
-    let first = shards.first().context("there is nothing to merge")?;
-    let mut record = record_of(first)?;
     record.shard = Shard::WHOLE.to_string();
     let mut rows = Vec::new();
-    for shard in shards {
-        let other = record_of(shard)?;
+    for (shard, other) in started {
         if let Some(conflict) = record.conflict(&other) {
             bail!(
                 "unlike {}, {} holds {conflict}",
@@ -43,14 +51,16 @@ pub fn merge(shards: &[PathBuf], out: &Path) -> Result<Exit> {
                 .map(|row| (row, shard.as_path())),
         );
     }
-    let faults = faults(&record.jobs, &rows);
+    let faults = absent + &faults(&record.jobs, &rows);
     ensure!(
         faults.is_empty(),
         "the shards do not add up to the campaign, so nothing was written\n{}",
         faults.trim_end()
     );
 
-    let campaign = read_file(&first.join(Folder::CAMPAIGN))?;
+    // A shard without rows may have been cut off before it copied the campaign.
+    let source = rows.first().map_or(first.as_path(), |row| row.1);
+    let campaign = read_file(&source.join(Folder::CAMPAIGN))?;
     let folder = Folder::claim(out, record)?;
     // Merging again is harmless, but other measurements are not ours to replace.
     let merged: HashMap<_, _> = rows.iter().map(|(row, _)| (&row.job, row)).collect();

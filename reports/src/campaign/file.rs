@@ -1,17 +1,17 @@
 //! The tables and keys of a campaign file.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Result, bail, ensure};
 use apn_engine::Group;
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::grid::{Grid, MAX_PLACES};
+use super::grid::Grid;
 use super::models::{Models, Origin, Task};
 use super::sweep::Sweep;
 use super::{FORMAT, Series};
-use crate::job::{Limits, Source, Want};
+use crate::job::{Limits, MAX_PLACES, Source, Want};
 
 const ZERO_METHODS: &[&str] = &["basis", "paper"];
 const METHODS: &[&str] = &["auto", "basis", "paper"];
@@ -83,7 +83,7 @@ pub struct StabilityTable {
 #[serde(deny_unknown_fields)]
 pub struct ModelsTable {
     family: String,
-    folder: Option<PathBuf>,
+    folder: Option<String>,
     built_in: Option<Vec<String>>,
     #[serde(default)]
     invariants: bool,
@@ -211,7 +211,7 @@ impl Family<'_> {
             Self::Models(table) => Models {
                 family,
                 origin: match (&table.folder, &table.built_in) {
-                    (Some(folder), None) => Origin::Folder(base.join(folder)),
+                    (Some(folder), None) => Origin::folder(base, folder),
                     (None, Some(names)) => Origin::BuiltIn(names),
                     _ => bail!("give either `folder` or `built_in`"),
                 },

@@ -6,10 +6,8 @@ use anyhow::{Context, Result, bail, ensure};
 use apn_engine::Group;
 
 use super::{Series, check_room, refusal};
-use crate::job::{Instance, Job, Limits, Source};
+use crate::job::{Instance, Job, Limits, Source, all_places};
 use crate::results::Axis;
-
-pub const MAX_PLACES: u64 = 100_000;
 
 pub struct Grid<'a> {
     pub family: &'a str,
@@ -162,16 +160,4 @@ impl Grid<'_> {
         }
         Ok(())
     }
-}
-
-/// How many coefficients "all" stands for.
-fn all_places(group: &Group, max_coefficient: Option<u64>) -> Result<u64> {
-    let places = match group.order() {
-        Some(order) => u64::try_from(order - 1).ok(),
-        None if group.moduli().len() == 1 => max_coefficient.and_then(|bound| bound.checked_mul(2)),
-        None => bail!("`coefficients = \"all\"` needs Z or a finite group, not {group}"),
-    };
-    let places = places.filter(|places| (1..=MAX_PLACES).contains(places));
-    places
-        .with_context(|| format!("all coefficients in {group} must make 1 to {MAX_PLACES} places"))
 }

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use apn_engine::{Group, Model};
 
 use super::unfolding::unfolded_places;
-use super::{Series, check_room, refusal};
+use super::{Series, check_room, refusal, spaces};
 use crate::console::{clip, note};
 use crate::job::{Instance, Job, Limits, ModelFile, Source};
 use crate::units::plural;
@@ -17,6 +17,21 @@ const ENDINGS: [&str; 3] = [".apn", ".pnml", ".pnml.xz"];
 pub enum Origin<'a> {
     Folder(PathBuf),
     BuiltIn(&'a [String]),
+}
+
+impl Origin<'_> {
+    /// A campaign that was copied from a page may have no-break spaces for a name's plain ones.
+    pub fn folder(base: &Path, name: &str) -> Self {
+        let (exact, plain) = (base.join(name), base.join(spaces::plain(name)));
+        if exact.exists() || !plain.exists() {
+            return Self::Folder(exact);
+        }
+        note(&format!(
+            "no folder has the no-break space of {name:?}; reading {}",
+            plain.display()
+        ));
+        Self::Folder(plain)
+    }
 }
 
 pub enum Task {

@@ -6,6 +6,7 @@ use anyhow::{Result, anyhow, ensure};
 use apn_engine::Group;
 use serde::de::{self, Deserialize, Deserializer, SeqAccess, Visitor};
 
+use super::spaces;
 use crate::console::clip;
 
 const MAX_VALUES: usize = 100_000;
@@ -128,7 +129,7 @@ impl<'de> Visitor<'de> for SweepVisitor {
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<Sweep, E> {
         Ok(Sweep {
-            items: vec![text.to_owned()],
+            items: vec![spaces::plain(text)],
             is_number: false,
         })
     }

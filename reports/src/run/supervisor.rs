@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -59,10 +59,10 @@ pub fn run(job: &Job) -> Result<Outcome> {
             // A scheduler signals the workers and the run in any order. If the
             // run is about to end too, this job has not crashed.
             thread::sleep(Duration::from_millis(300));
-            (
-                Status::Crash,
-                clip(&format!("the worker ended with {exit} {complaint}")),
-            )
+            stopped_from_outside(exit).unwrap_or_else(|| {
+                let detail = clip(&format!("the worker ended with {exit} {complaint}"));
+                (Status::Crash, detail)
+            })
         };
         Ok(match lost.last {
             Some(Stage::Measured(outcome)) => Outcome {
@@ -87,6 +87,23 @@ pub fn run(job: &Job) -> Result<Outcome> {
             },
         })
     })
+}
+
+/// No fault of a program raises these signals.
+fn stopped_from_outside(exit: ExitStatus) -> Option<(Status, String)> {
+    #[cfg(unix)]
+    let signal = std::os::unix::process::ExitStatusExt::signal(&exit);
+    #[cfg(not(unix))]
+    let signal = exit.code().and(None);
+    let (status, detail) = match signal? {
+        9 => (
+            Status::Memory,
+            "killed from outside by SIGKILL, which is how the system enforces its limit on memory",
+        ),
+        24 => (Status::Timeout, "the system's limit on processor time"),
+        _ => return None,
+    };
+    Some((status, detail.to_owned()))
 }
 
 /// A worker that did not finish.

@@ -125,6 +125,42 @@ fn every_way_to_save_a_campaign_is_the_same_campaign() {
 }
 
 #[test]
+fn a_no_break_space_in_a_folder_is_part_of_its_name() {
+    let desk = Desk::new();
+    let campaign = "format = 1\n[[models]]\nfamily = 'own'\nfolder = 'my nets'\n";
+    desk.write("a.toml", campaign.replace(' ', "\u{a0}"));
+    desk.write("my nets/plain.apn", MUTEX);
+    assert_has(&desk.run("run a.toml --out a", 0).stderr, "reading my nets");
+    desk.write("my\u{a0}nets/exact.apn", MUTEX);
+    desk.run("run a.toml", 0);
+    assert_has(
+        &desk.rows("results")[0]["command"],
+        "'my\u{a0}nets/exact.apn'",
+    );
+}
+
+#[cfg(unix)]
+#[test]
+fn the_command_of_a_wide_equation_is_short_and_gives_the_same_count() {
+    let desk = Desk::new();
+    desk.write(
+        "a.toml",
+        "format = 1\n[[zeros]]\nfamily = 'wide'\nplaces = 2000\nmax_coefficient = 2\nseeds = [7]\n\
+        [[zeros]]\nfamily = 'all'\ncoefficients = 'all'\ngroups = 'Z/2 x Z/500'\nlimits.work = 1\n",
+    );
+    desk.run("run a.toml", 0);
+    let rows = desk.rows("results");
+    assert!(rows.iter().all(|row| row["command"].len() < 200));
+    assert_eq!(
+        desk.shell(&rows[0]["command"], 0).stdout.trim(),
+        rows[0]["zeros"]
+    );
+    let (equation, _) = rows[1]["command"].split_once(" | ").unwrap();
+    let model = apn_engine::Model::parse(&desk.shell(equation, 0).stdout).unwrap();
+    assert_eq!(model.places().len(), 999);
+}
+
+#[test]
 fn a_mistake_is_named_before_any_job_runs() {
     let desk = Desk::new();
     let edit = |old, new: &str| SMALL.replacen(old, new, 1);

@@ -44,6 +44,16 @@ fn merged_shards_equal_a_plain_run() {
         &desk.run("merge s1 s3 --out bad", 2).stderr,
         &format!("missing jobs: 8\n  {job}\n"),
     );
+    desk.write("cut/.lock", "");
+    for absent in ["never", "cut"] {
+        assert_has(
+            &desk
+                .run(&format!("merge {absent} s1 s3 --out bad"), 2)
+                .stderr,
+            &format!("never started: 1\n  {absent}\nmissing jobs: 8\n  {job}\n"),
+        );
+    }
+    assert_has(&desk.run("merge never --out bad", 2).stderr, "all jobs");
     assert_has(
         &desk.run("merge s1 s2 s3 s2 --out bad", 2).stderr,
         &format!("doubled jobs: 8\n  {job} (in s2 and s2)"),

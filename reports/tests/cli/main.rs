@@ -8,6 +8,8 @@ mod invariants;
 #[cfg(target_os = "linux")]
 mod processes;
 mod render;
+#[cfg(target_os = "linux")]
+mod slurm;
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -48,6 +50,21 @@ struct Ran {
     stderr: String,
 }
 
+impl Ran {
+    #[track_caller]
+    fn of(command: &mut Command, code: i32) -> Self {
+        let output = command.output().unwrap();
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        assert_eq!(
+            output.status.code(),
+            Some(code),
+            "{command:?}\n{stdout}{stderr}"
+        );
+        Self { stdout, stderr }
+    }
+}
+
 impl Desk {
     fn new() -> Self {
         let desk = Self(TempDir::new().unwrap());
@@ -78,15 +95,23 @@ impl Desk {
 
     #[track_caller]
     fn run(&self, arguments: &str, code: i32) -> Ran {
-        let output = self.command(arguments).output().unwrap();
-        let [stdout, stderr] =
-            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        assert_eq!(
-            output.status.code(),
-            Some(code),
-            "{arguments}\n{stdout}{stderr}"
+        Ran::of(&mut self.command(arguments), code)
+    }
+
+    /// Runs a line with the desk's `bin` and the project's programs on the PATH.
+    #[cfg(unix)]
+    #[track_caller]
+    fn shell(&self, line: &str, code: i32) -> Ran {
+        let programs = PathBuf::from(env!("CARGO_BIN_EXE_reports")).with_file_name("");
+        let path = format!(
+            "{}:{}:{}",
+            self.path("bin").display(),
+            programs.display(),
+            std::env::var("PATH").unwrap()
         );
-        Ran { stdout, stderr }
+        let mut shell = Command::new("sh");
+        shell.args(["-c", line]).env("PATH", path);
+        Ran::of(shell.current_dir(self.0.path()), code)
     }
 
     fn rows(&self, folder: &str) -> Vec<Row> {

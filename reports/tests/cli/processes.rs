@@ -1,7 +1,7 @@
 //! Workers that hang, crash or fill their memory, and runs that are killed.
 
 use std::fs::{self, File};
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Stdio};
 use std::time::{Duration, Instant};
 
 use super::{Desk, MUTEX, SMALL, assert_has};
@@ -65,17 +65,6 @@ fn wait_for<T>(mut event: impl FnMut() -> Option<T>) -> T {
     }
 }
 
-fn shell(desk: &Desk, script: &str) {
-    assert!(
-        Command::new("sh")
-            .args(["-c", script])
-            .current_dir(desk.path(""))
-            .status()
-            .unwrap()
-            .success()
-    );
-}
-
 #[test]
 fn a_crash_a_hang_and_a_full_heap_become_rows_and_the_run_goes_on() {
     let desk = Desk::new();
@@ -88,12 +77,10 @@ fn a_crash_a_hang_and_a_full_heap_become_rows_and_the_run_goes_on() {
     desk.write("a.toml", format!("{ENDLESS}{rest}"));
     let mut run = Background::start(&desk, "run a.toml");
     // Opening a pipe that nobody writes to hangs the next worker.
-    shell(
-        &desk,
-        &format!(
-            "rm nets/a.apn && mkfifo nets/a.apn && kill -KILL {}",
-            run.worker()
-        ),
+    let worker = run.worker();
+    desk.shell(
+        &format!("rm nets/a.apn && mkfifo nets/a.apn && kill -ABRT {worker}"),
+        0,
     );
     assert_eq!(run.0.wait().unwrap().code(), Some(4));
 
@@ -114,9 +101,25 @@ fn a_crash_a_hang_and_a_full_heap_become_rows_and_the_run_goes_on() {
             "fine ok"
         ]
     );
-    assert_has(&rows[0]["detail"], "SIGKILL");
+    assert_has(&rows[0]["detail"], "SIGABRT");
     assert_has(&rows[4]["detail"], "hung");
     assert_has(&desk.read("results/index.html"), "1 crashed job");
+}
+
+#[test]
+fn a_worker_that_the_system_stops_has_reached_a_limit() {
+    for (signal, status) in [("KILL", "memory"), ("XCPU", "timeout")] {
+        let desk = Desk::new();
+        desk.write("a.toml", ENDLESS.replace("Z/47", "Z/47..48"));
+        let mut run = Background::start(&desk, "run a.toml");
+        desk.shell(&format!("kill -{signal} {}", run.worker()), 0);
+        assert_eq!(run.0.wait().unwrap().code(), Some(0));
+        let rows = desk.rows("results");
+        assert_eq!(
+            [&rows[0]["status"], &rows[1]["status"]],
+            [status, "skipped"]
+        );
+    }
 }
 
 #[test]
