@@ -1,11 +1,13 @@
 //! A campaign: its file, read, checked and expanded into series of jobs.
 
 mod file;
+mod fuzz;
 mod grid;
 mod models;
 mod shard;
 mod spaces;
 mod sweep;
+mod tables;
 mod unfolding;
 
 use std::collections::HashSet;
@@ -18,7 +20,7 @@ use apn_engine::{Error, Method, Model, Options, ZeroMethod};
 use crate::console::clip;
 use crate::job::{Instance, Job, Source};
 use crate::results::{Table, is_family_name};
-use file::CampaignFile;
+use file::{CampaignFile, Setting};
 pub use shard::Shard;
 
 const FORMAT: u32 = 1;
@@ -86,7 +88,11 @@ impl Campaign {
                     names.insert(name.to_lowercase()),
                     "another family has this name"
                 );
-                family.expand(file.limits, base, room)
+                family.expand(&Setting {
+                    limits: file.limits,
+                    base,
+                    room,
+                })
             };
             let more =
                 expand().with_context(|| format!("{}: family `{}`", at(offset), clip(name)))?;
@@ -95,7 +101,7 @@ impl Campaign {
         }
         ensure!(
             !series.is_empty(),
-            "{}: the campaign has no jobs; add a [[zeros]], [[stability]] or [[models]] table",
+            "{}: the campaign has no jobs; add a [[zeros]], [[stability]], [[models]] or [[fuzz]] table",
             path.display()
         );
         let name = path
@@ -170,7 +176,7 @@ fn refusal(
                 .stability(method, &Options::new().max_work(0).threads(1))
                 .err()
         }
-        Table::Invariants => None,
+        _ => None,
     };
     Ok(match error {
         Some(Error::Unsupported(why)) => Some(why),

@@ -2,10 +2,11 @@
 
 mod equation;
 mod file;
+mod inputs;
 
 use std::borrow::Cow;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use apn_engine::{Group, Model};
 use apn_generators::Recipe;
 use serde::{Deserialize, Serialize};
@@ -13,6 +14,7 @@ use serde::{Deserialize, Serialize};
 use crate::results::{Axis, Row, Table, Verdict};
 pub use equation::{BareEquation, MAX_PLACES, all_places};
 pub use file::ModelFile;
+pub use inputs::Inputs;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Limits {
@@ -56,6 +58,8 @@ pub enum Source {
         transitions: usize,
         unfolded_places: Option<String>,
     },
+    /// The inputs of a fuzz target.
+    Fuzz(Inputs),
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -82,11 +86,27 @@ pub struct Job {
 }
 
 impl Instance {
+    /// One without the parameters of a generated equation.
+    pub fn new(family: &str, subject: &str, source: Source) -> Self {
+        Self {
+            key: format!("{family}/{subject}"),
+            family: family.to_owned(),
+            axis: None,
+            source,
+            group: Group::default().to_string(),
+            places: 0,
+            max_coefficient: None,
+            seed: 0,
+            size: None,
+        }
+    }
+
     pub fn table(&self) -> Table {
         match self.source {
             Source::Random | Source::All => Table::Zeros,
             Source::Net { .. } | Source::File { .. } => Table::Stability,
             Source::Invariants { .. } => Table::Invariants,
+            Source::Fuzz(_) => Table::Fuzz,
         }
     }
 
@@ -109,6 +129,7 @@ impl Instance {
             Source::Net { .. } => (Model::parse(&self.recipe(group).generate()?)?, 0),
             Source::File { file, equation } => (file.load()?, *equation),
             Source::Invariants { file, .. } => (file.load()?, 0),
+            Source::Fuzz(_) => bail!("a fuzz job has no single model"),
         })
     }
 
@@ -190,6 +211,9 @@ impl Job {
             row.transitions = Some(*transitions);
             row.unfolded_places.clone_from(unfolded_places);
         }
+        if let Source::Fuzz(inputs) = &instance.source {
+            row.target.clone_from(&inputs.target);
+        }
         Ok(row)
     }
 
@@ -208,6 +232,9 @@ impl Job {
             ),
             Source::File { file, .. } => file.command(&format!("check --method {method}")),
             Source::Invariants { file, .. } => file.command("invariants"),
+            Source::Fuzz(inputs) => {
+                inputs.command(&format!("0..{}", inputs.cases - 1), self.limits.bytes)
+            }
         })
     }
 }

@@ -5,6 +5,7 @@ mod console;
 mod diff;
 mod job;
 mod merge;
+mod replay;
 mod report;
 mod results;
 mod run;
@@ -28,9 +29,9 @@ Examples:
   reports diff old new
 
 Exit codes:
-  0 done, 1 a disagreement or a regression, 2 bad input or usage, 4 a job crashed";
+  0 done, 1 a finding or a regression, 2 bad input or usage, 4 a job crashed";
 
-/// Measures how the cost of zeros, of stability and of invariants grows
+/// Measures how the cost of zeros, of stability and of invariants grows, and fuzzes the engine
 #[derive(Parser)]
 #[command(name = "reports", version, after_help = EXAMPLES)]
 struct Cli {
@@ -83,6 +84,11 @@ enum Command {
         /// A result folder, finished or not
         dir: PathBuf,
     },
+    /// Run cases of a [[fuzz]] job again, or a finding that it saved
+    #[command(
+        after_help = "Examples:\n  reports replay --target parse --seed 3 --cases 0..999\n  reports replay results/findings/metamorphic-fuzz-s0-17.apn"
+    )]
+    Replay(replay::Replay),
     /// Print the equation of a [[zeros]] job as a model
     #[command(
         after_help = "Example:\n  reports equation --group Z/12 --places 60000 | apn zeros - --count"
@@ -126,6 +132,7 @@ fn execute(command: Command) -> Result<Exit> {
             threshold,
         } => diff::diff(&old, &new, threshold),
         Command::Render { dir } => report::render(&dir),
+        Command::Replay(replay) => replay.run(),
         Command::Equation(equation) => {
             console::print(&equation.model()?.to_string())?;
             Ok(Exit::Done)

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail, ensure};
 
 use crate::campaign::{Shard, read_file};
-use crate::console::list;
+use crate::console::{list, note};
 use crate::results::{Folder, Record, Row, read_tables};
 use crate::{Exit, report};
 
@@ -73,6 +73,15 @@ pub fn merge(shards: &[PathBuf], out: &Path) -> Result<Exit> {
         out.display()
     );
     folder.describe(&campaign)?;
+    for (row, shard) in &rows {
+        for file in row.files() {
+            // The row's command still repeats the finding.
+            match read_file(&shard.join(file)) {
+                Ok(content) => folder.save(file, &content)?,
+                Err(error) => note(&format!("warning: {error:#}")),
+            }
+        }
+    }
     folder.store(&mut rows.into_iter().map(|(row, _)| row).collect::<Vec<_>>())?;
     report::render(out)
 }

@@ -2,6 +2,7 @@
 
 mod chart;
 mod fit;
+mod fuzz;
 mod growth;
 mod invariants;
 mod page;
@@ -117,6 +118,7 @@ impl Report<'_> {
             );
         }
         text += &invariants::summary(self.rows);
+        text += &fuzz::summary(self.rows);
         for (heading, alarms) in [
             ("Disagreements", &self.disagreements),
             ("Crashes", &self.crashes),

@@ -2,12 +2,14 @@
 
 mod crosscheck;
 mod folder;
+mod mix;
 mod record;
 mod row;
 mod table;
 
 pub use crosscheck::{Alarm, crashes, disagreements};
 pub use folder::{Folder, replace_file};
+pub use mix::FINDINGS;
 pub use record::Record;
 pub use row::{Axis, Check, Row, Status, Verdict, is_family_name};
 pub use table::{Table, read_rows, read_tables};

@@ -1,7 +1,9 @@
 //! `reports run`: the jobs that have no row yet, a series at a time.
 
+mod fuzz;
 mod measure;
 mod progress;
+mod single;
 mod spoil;
 mod supervisor;
 mod worker;
@@ -18,9 +20,10 @@ use anyhow::{Context, Result, ensure};
 
 use crate::campaign::{Campaign, Shard};
 use crate::console::{clip, note};
-use crate::job::Job;
+use crate::job::{Job, Source};
 use crate::results::{Folder, Record, Row, Status, read_tables};
 use crate::{Exit, report};
+pub use measure::limit_memory;
 use progress::Progress;
 pub use worker::{WORKER_FLAG, serve};
 
@@ -65,7 +68,7 @@ pub fn run(campaign: &Campaign, out: &Path, workers: NonZeroUsize, shard: Shard)
     report::render(out)
 }
 
-/// Threads take whole series; only this thread writes.
+/// Threads take whole series; only this thread writes rows.
 fn run_all(
     series: &[&[Job]],
     done: &[Row],
@@ -84,7 +87,7 @@ fn run_all(
             let (sender, done, next) = (sender.clone(), &done, &next);
             let work = move || {
                 while let Some(jobs) = series.get(next.fetch_add(1, Ordering::Relaxed)) {
-                    if let Err(error) = run_series(jobs, done, &sender) {
+                    if let Err(error) = run_series(jobs, done, folder, &sender) {
                         return drop(sender.send(Err(error)));
                     }
                 }
@@ -114,6 +117,7 @@ fn run_all(
 fn run_series(
     jobs: &[Job],
     done: &HashMap<&str, Status>,
+    folder: &Folder,
     rows: &Sender<Result<Row>>,
 ) -> Result<()> {
     let mut limited_at = None;
@@ -125,7 +129,10 @@ fn run_series(
             None => {
                 // Two groups of one order are neighbours in a series, but neither is smaller.
                 if limited_at.as_ref().is_none_or(|limit| *limit == size) {
-                    supervisor::run(job)?.fill(&mut row);
+                    row = match &job.instance.source {
+                        Source::Fuzz(inputs) => fuzz::run(job, inputs, folder)?,
+                        _ => single::run(job)?,
+                    };
                 }
                 let status = row.status;
                 rows.send(Ok(row)).ok().context("the run has ended")?;

@@ -1,20 +1,15 @@
-//! The tables and keys of a campaign file.
+//! A campaign file: its format, its limits and its families.
 
 use std::path::Path;
 
-use anyhow::{Result, bail, ensure};
-use apn_engine::Group;
+use anyhow::{Result, ensure};
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::grid::Grid;
-use super::models::{Models, Origin, Task};
-use super::sweep::Sweep;
+use super::fuzz::FuzzTable;
+use super::tables::{ModelsTable, StabilityTable, ZerosTable};
 use super::{FORMAT, Series};
-use crate::job::{Limits, MAX_PLACES, Source, Want};
-
-const ZERO_METHODS: &[&str] = &["basis", "paper"];
-const METHODS: &[&str] = &["auto", "basis", "paper"];
+use crate::job::Limits;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -29,6 +24,8 @@ pub struct CampaignFile {
     stability: Vec<Spanned<StabilityTable>>,
     #[serde(default)]
     models: Vec<Spanned<ModelsTable>>,
+    #[serde(default)]
+    fuzz: Vec<Spanned<FuzzTable>>,
 }
 
 #[derive(Clone, Copy, Default, Deserialize)]
@@ -36,67 +33,22 @@ pub struct CampaignFile {
 pub struct LimitsTable {
     seconds: Option<f64>,
     memory_mb: Option<u32>,
-    work: Option<u64>,
+    pub work: Option<u64>,
 }
 
-#[derive(Clone, Copy, Default, Deserialize)]
-#[serde(rename_all = "lowercase")]
-enum Coefficients {
-    #[default]
-    Random,
-    All,
+/// What a family takes from its campaign.
+pub struct Setting<'a> {
+    pub limits: LimitsTable,
+    /// Folders are relative to this.
+    pub base: &'a Path,
+    /// How many jobs the family may have.
+    pub room: usize,
 }
 
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct ZerosTable {
-    family: String,
-    #[serde(default)]
-    coefficients: Coefficients,
-    groups: Option<Sweep>,
-    places: Option<Sweep>,
-    max_coefficient: Option<Sweep>,
-    seeds: Option<Sweep>,
-    methods: Option<Sweep>,
-    #[serde(default)]
-    limits: LimitsTable,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct StabilityTable {
-    family: String,
-    want: Option<Want>,
-    transitions: Option<usize>,
-    #[serde(default)]
-    right_hand_side: bool,
-    groups: Option<Sweep>,
-    places: Option<Sweep>,
-    max_coefficient: Option<Sweep>,
-    seeds: Option<Sweep>,
-    methods: Option<Sweep>,
-    #[serde(default)]
-    limits: LimitsTable,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct ModelsTable {
-    family: String,
-    folder: Option<String>,
-    built_in: Option<Vec<String>>,
-    #[serde(default)]
-    invariants: bool,
-    sizes: Option<Sweep>,
-    methods: Option<Sweep>,
-    #[serde(default)]
-    limits: LimitsTable,
-}
-
-pub enum Family<'a> {
-    Zeros(&'a ZerosTable),
-    Stability(&'a StabilityTable),
-    Models(&'a ModelsTable),
+/// A table of the file.
+pub trait Family {
+    fn name(&self) -> &str;
+    fn expand(&self, setting: &Setting) -> Result<Vec<Series>>;
 }
 
 impl CampaignFile {
@@ -128,27 +80,27 @@ impl CampaignFile {
     }
 
     /// The families with their offsets, in the order of the file.
-    pub fn families(&self) -> Vec<(usize, Family<'_>)> {
-        let zeros = self
-            .zeros
-            .iter()
-            .map(|t| (t.span().start, Family::Zeros(t.get_ref())));
-        let stability = self
-            .stability
-            .iter()
-            .map(|t| (t.span().start, Family::Stability(t.get_ref())));
-        let models = self
-            .models
-            .iter()
-            .map(|t| (t.span().start, Family::Models(t.get_ref())));
-        let mut families: Vec<_> = zeros.chain(stability).chain(models).collect();
+    pub fn families(&self) -> Vec<(usize, &dyn Family)> {
+        fn placed<T: Family>(tables: &[Spanned<T>]) -> Vec<(usize, &dyn Family)> {
+            let placed = tables
+                .iter()
+                .map(|table| (table.span().start, table.get_ref() as _));
+            placed.collect()
+        }
+        let mut families = [
+            placed(&self.zeros),
+            placed(&self.stability),
+            placed(&self.models),
+            placed(&self.fuzz),
+        ]
+        .concat();
         families.sort_by_key(|(offset, _)| *offset);
         families
     }
 }
 
 impl LimitsTable {
-    fn over(self, shared: Self) -> Result<Limits> {
+    pub fn over(self, shared: Self) -> Result<Limits> {
         let seconds = self.seconds.or(shared.seconds).unwrap_or(60.0);
         let megabytes = self.memory_mb.or(shared.memory_mb).unwrap_or(2000);
         let work = self.work.or(shared.work);
@@ -164,98 +116,4 @@ impl LimitsTable {
             work,
         })
     }
-}
-
-impl Family<'_> {
-    pub fn name(&self) -> &str {
-        match self {
-            Self::Zeros(table) => &table.family,
-            Self::Stability(table) => &table.family,
-            Self::Models(table) => &table.family,
-        }
-    }
-
-    /// At most `room` jobs. Folders are relative to `base`.
-    pub fn expand(&self, shared: LimitsTable, base: &Path, room: usize) -> Result<Vec<Series>> {
-        let family = self.name();
-        match self {
-            Self::Zeros(table) => Grid {
-                family,
-                source: match table.coefficients {
-                    Coefficients::Random => Source::Random,
-                    Coefficients::All => Source::All,
-                },
-                groups: groups(&table.groups)?,
-                places: sizes(&table.places, "places", MAX_PLACES)?,
-                coefficients: sizes(&table.max_coefficient, "max_coefficient", u64::MAX)?,
-                seeds: seeds(&table.seeds)?,
-                methods: methods(&table.methods, ZERO_METHODS)?,
-                limits: table.limits.over(shared)?,
-            }
-            .expand(room),
-            Self::Stability(table) => Grid {
-                family,
-                source: Source::Net {
-                    want: table.want,
-                    transitions: table.transitions,
-                    right_hand_side: table.right_hand_side,
-                },
-                groups: groups(&table.groups)?,
-                places: sizes(&table.places, "places", MAX_PLACES)?,
-                coefficients: sizes(&table.max_coefficient, "max_coefficient", u64::MAX)?,
-                seeds: seeds(&table.seeds)?,
-                methods: methods(&table.methods, METHODS)?,
-                limits: table.limits.over(shared)?,
-            }
-            .expand(room),
-            Self::Models(table) => Models {
-                family,
-                origin: match (&table.folder, &table.built_in) {
-                    (Some(folder), None) => Origin::folder(base, folder),
-                    (None, Some(names)) => Origin::BuiltIn(names),
-                    _ => bail!("give either `folder` or `built_in`"),
-                },
-                task: match (table.invariants, &table.methods) {
-                    (false, _) => Task::Stability(methods(&table.methods, METHODS)?),
-                    (true, None) => Task::Invariants,
-                    (true, Some(_)) => bail!(
-                        "`methods` decide equations, and `invariants = true` finds invariants instead; use two families"
-                    ),
-                },
-                sizes: sizes(&table.sizes, "sizes", u32::MAX.into())?,
-                limits: table.limits.over(shared)?,
-            }
-            .expand(room),
-        }
-    }
-}
-
-fn groups(sweep: &Option<Sweep>) -> Result<Vec<Group>> {
-    sweep
-        .as_ref()
-        .map_or(Ok(vec![Group::default()]), Sweep::groups)
-}
-
-fn sizes(sweep: &Option<Sweep>, key: &str, most: u64) -> Result<Vec<u64>> {
-    sweep
-        .as_ref()
-        .map_or(Ok(Vec::new()), |sweep| sweep.numbers(key, 1, most))
-}
-
-fn seeds(sweep: &Option<Sweep>) -> Result<Vec<u64>> {
-    let Some(sweep) = sweep else {
-        return Ok(vec![0]);
-    };
-    ensure!(
-        !sweep.is_number,
-        "`seeds` is ambiguous: write \"0..4\" for five seeds, or [5] for the seed 5"
-    );
-    sweep.numbers("seeds", 0, u64::MAX)
-}
-
-/// By default the first of the known methods, which has the widest range.
-fn methods(sweep: &Option<Sweep>, known: &[&'static str]) -> Result<Vec<&'static str>> {
-    sweep
-        .as_ref()
-        .map_or(Ok(vec![known[0]]), |sweep| sweep.methods(known))
 }

@@ -145,15 +145,10 @@ impl Models<'_> {
         let sized = size.map_or(String::new(), |size| format!("/n{size}"));
         let job = |subject: &str, source, group: &Group, method: &str| Job {
             instance: Instance {
-                key: format!("{}/{subject}{sized}", self.family),
-                family: self.family.to_owned(),
-                axis: None,
-                source,
                 group: group.to_string(),
                 places: model.places().len(),
-                max_coefficient: None,
-                seed: 0,
                 size,
+                ..Instance::new(self.family, &format!("{subject}{sized}"), source)
             },
             method: method.to_owned(),
             limits: self.limits,

@@ -39,15 +39,26 @@ impl Sweep {
         self.values("groups", |text| Ok(text.parse()?))
     }
 
-    pub fn methods(&self, known: &[&'static str]) -> Result<Vec<&'static str>> {
-        self.values("methods", |text| {
-            let method = known
+    pub fn names(&self, key: &str, known: &[&'static str]) -> Result<Vec<&'static str>> {
+        self.values(key, |text| {
+            let name = known
                 .iter()
-                .find(|method| method.eq_ignore_ascii_case(text.trim()));
-            method
-                .copied()
+                .find(|name| name.eq_ignore_ascii_case(text.trim()));
+            name.copied()
                 .ok_or_else(|| anyhow!("`{}` is none of {}", clip(text), known.join(", ")))
         })
+    }
+
+    /// Some of the known names, or all of them if the key is left out or is "all".
+    pub fn among(
+        sweep: &Option<Self>,
+        key: &str,
+        known: &[&'static str],
+    ) -> Result<Vec<&'static str>> {
+        match sweep {
+            Some(sweep) if sweep.items != ["all"] => sweep.names(key, known),
+            _ => Ok(known.to_vec()),
+        }
     }
 
     fn values<T: fmt::Display>(

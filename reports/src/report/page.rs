@@ -4,7 +4,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::growth::{Figure, Metric};
 use super::plots::{Plots, growth_file, solved_file, task};
-use super::{Report, invariants, tables};
+use super::{Report, fuzz, invariants, tables};
 use crate::results::{Alarm, Axis, Table, grouped};
 use crate::units::plural;
 
@@ -45,7 +45,7 @@ pub fn page(report: &Report, plots: &Plots) -> Markup {
                     (table)
                 }
                 (invariants::section(report.rows, plots))
-                @if report.rows.iter().any(|row| row.table != Table::Invariants) {
+                @if report.rows.iter().any(|row| row.table.has_methods()) {
                     h2 { "Instances solved against time" }
                     .plots { @for table in Table::ALL { (plot(plots, &solved_file(table))) } }
                 }
@@ -58,6 +58,7 @@ pub fn page(report: &Report, plots: &Plots) -> Markup {
                         b { "oracle" } ": a bounded search found no violating step."
                     }
                 }
+                (fuzz::section(report.rows))
                 @if let Some(record) = &report.record {
                     footer.quiet { "Engine " (record.engine) " on " (record.hardware.join("; ")) "." }
                 }

@@ -29,6 +29,7 @@ pub fn task(table: Table) -> &'static str {
         Table::Zeros => "Enumerating zeros",
         Table::Stability => "Deciding stability",
         Table::Invariants => "Invariants and bounds",
+        Table::Fuzz => "Fuzzing",
     }
 }
 
@@ -46,10 +47,7 @@ pub fn draw_all(report: &Report) -> Result<Plots> {
             }
         }
     }
-    let by_methods = report
-        .rows
-        .iter()
-        .filter(|row| row.table != Table::Invariants);
+    let by_methods = report.rows.iter().filter(|row| row.table.has_methods());
     for (table, rows) in grouped(by_methods, |row| row.table) {
         plots.insert(solved_file(table), solved(table, &rows).svg()?);
     }

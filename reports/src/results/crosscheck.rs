@@ -29,7 +29,7 @@ pub fn crashes(rows: &[Row]) -> Vec<Alarm<'_>> {
 /// Verdicts that the oracle or the construction refutes, and methods that contradict each other.
 pub fn disagreements(rows: &[Row]) -> Vec<Alarm<'_>> {
     let mut alarms = Vec::new();
-    // Invariants are checked even if the search for bounds then hits a limit.
+    // A job can be refuted and then hit a limit.
     let answered = |row: &&Row| row.is_ok() || row.check == Some(Check::Disagrees);
     for (instance, rows) in grouped(rows.iter().filter(answered), |row| row.instance()) {
         for row in &rows {

@@ -64,6 +64,15 @@ impl Folder {
         Ok(())
     }
 
+    /// Writes a file that a row will name, so that no row names one that is missing.
+    pub fn save(&self, name: &str, content: &[u8]) -> Result<()> {
+        let path = self.path.join(name);
+        let folder = path.parent().unwrap_or(&self.path);
+        fs::create_dir_all(folder)
+            .with_context(|| format!("cannot create {}", folder.display()))?;
+        replace_file(&path, content)
+    }
+
     pub fn append(&self, row: &Row) -> Result<()> {
         let path = self.path.join(row.table.file());
         let line = row.line()?;

@@ -94,6 +94,12 @@ pub struct Row {
     pub spoiled: Option<usize>,
     pub unstable: Option<usize>,
     pub replayed: Option<usize>,
+    pub target: String,
+    pub cases: Option<u64>,
+    pub compared: Option<u64>,
+    pub findings: Option<u64>,
+    pub files: String,
+    pub mix: String,
 }
 
 impl Status {
@@ -137,6 +143,9 @@ impl Row {
             });
         zeros
             .or(found)
+            .or(self
+                .findings
+                .map(|findings| plural(findings as usize, "finding")))
             .or(self.verdict.map(|verdict| verdict.to_string()))
             .filter(|_| self.is_ok())
     }

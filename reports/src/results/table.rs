@@ -16,30 +16,41 @@ pub enum Table {
     Zeros,
     Stability,
     Invariants,
+    Fuzz,
 }
 
 impl Table {
-    pub const ALL: [Self; 3] = [Self::Zeros, Self::Stability, Self::Invariants];
+    pub const ALL: [Self; 4] = [Self::Zeros, Self::Stability, Self::Invariants, Self::Fuzz];
 
     pub fn file(self) -> &'static str {
         match self {
             Self::Zeros => "zeros.csv",
             Self::Stability => "stability.csv",
             Self::Invariants => "invariants.csv",
+            Self::Fuzz => "fuzz.csv",
         }
+    }
+
+    /// Whether a row is one method on one equation.
+    pub fn has_methods(self) -> bool {
+        matches!(self, Self::Zeros | Self::Stability)
     }
 
     fn columns(self) -> impl Iterator<Item = &'static str> {
         let equation = "job,family,axis,group,order,places,max_coefficient,seed,method,status";
         let (job, answer) = match self {
-            Self::Zeros => (equation, "zeros"),
-            Self::Stability => (equation, "verdict,expected,check"),
+            Self::Zeros => (equation, "zeros,work"),
+            Self::Stability => (equation, "verdict,expected,check,work"),
             Self::Invariants => (
                 "job,family,model,size,places,transitions,unfolded_places,status",
-                "invariants,bounded,check,searched,spoiled,unstable,replayed",
+                "invariants,bounded,check,searched,spoiled,unstable,replayed,work",
+            ),
+            Self::Fuzz => (
+                "job,family,target,seed,status",
+                "cases,compared,findings,check,files,mix",
             ),
         };
-        [job, answer, "work,seconds,peak_bytes,detail,command"]
+        [job, answer, "seconds,peak_bytes,detail,command"]
             .into_iter()
             .flat_map(|names| names.split(','))
     }
@@ -92,6 +103,8 @@ impl Table {
                 !row.is_ok() || row.answer().is_some(),
                 "line {line}: the status is `ok`, but there is no answer"
             );
+            row.check_lists()
+                .map_err(|error| anyhow!("line {line}: {error}"))?;
             rows.push(Row { table: self, ..row });
         }
         Ok(rows)
@@ -149,7 +162,8 @@ pub fn read_rows(folder: &Path) -> Result<Vec<Row>> {
     let name = folder.display();
     let rows = read_tables(folder)?;
     let rows = rows.with_context(|| {
-        format!("{name} is no result folder: it has no zeros.csv, stability.csv or invariants.csv")
+        let files = Table::ALL.map(Table::file).join(", ");
+        format!("{name} is no result folder: it has none of {files}")
     })?;
     let mut seen = std::collections::HashSet::new();
     for row in &rows {

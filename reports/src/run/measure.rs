@@ -9,11 +9,9 @@ use apn_engine::{
     Decision, Equation, Group, Invariants, Limit, Method, Model, Options, Stability, ZeroMethod,
 };
 use cap::Cap;
-use serde::{Deserialize, Serialize};
 
-use super::spoil::Tally;
 use crate::job::Job;
-use crate::results::{Check, Row, Status, Table, Verdict};
+use crate::results::{Row, Status, Verdict};
 
 #[global_allocator]
 static HEAP: Cap<System> = Cap::new(System, usize::MAX);
@@ -23,47 +21,6 @@ const SHORT: Duration = Duration::from_millis(50);
 /// Calls are repeated until they add up to this.
 const ENOUGH: Duration = Duration::from_millis(3);
 
-/// The fields of a row that only running the job can fill.
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub struct Outcome {
-    pub status: Status,
-    pub zeros: Option<u64>,
-    pub verdict: Option<Verdict>,
-    pub invariants: Option<usize>,
-    pub bounded: Option<usize>,
-    pub check: Option<Check>,
-    pub tally: Option<Tally>,
-    pub work: Option<u64>,
-    pub seconds: Option<f64>,
-    pub peak_bytes: Option<u64>,
-    pub detail: String,
-}
-
-impl Outcome {
-    pub fn fill(self, row: &mut Row) {
-        if row.table == Table::Stability {
-            row.verdict = self.verdict.or(Some(Verdict::Undecided));
-        }
-        if row.table != Table::Zeros {
-            row.check = self.check.or(Some(Check::Unchecked));
-        }
-        if let Some(tally) = self.tally {
-            row.searched = Some(tally.searched);
-            row.spoiled = Some(tally.spoiled);
-            row.unstable = Some(tally.unstable);
-            row.replayed = Some(tally.replayed);
-        }
-        row.invariants = self.invariants;
-        row.bounded = self.bounded;
-        row.status = self.status;
-        row.zeros = self.zeros;
-        row.work = self.work;
-        row.seconds = self.seconds;
-        row.peak_bytes = self.peak_bytes;
-        row.detail = self.detail;
-    }
-}
-
 /// Allows `bytes` more than are in use. An allocation past that aborts the process.
 pub fn limit_memory(bytes: u64) {
     let limit = HEAP
@@ -71,6 +28,11 @@ pub fn limit_memory(bytes: u64) {
         .saturating_add(usize::try_from(bytes).unwrap_or(usize::MAX));
     HEAP.set_limit(limit)
         .expect("the limit is above what is in use");
+}
+
+/// The most heap that this process has held.
+pub fn peak_bytes() -> u64 {
+    HEAP.max_allocated() as u64
 }
 
 fn options(job: &Job) -> Options {
@@ -83,35 +45,35 @@ fn options(job: &Job) -> Options {
     }
 }
 
-pub fn zeros(job: &Job, equation: Equation<'_>) -> Result<Outcome> {
+pub fn zeros(job: &Job, equation: Equation<'_>, row: &mut Row) -> Result<()> {
     let options = options(job);
     let method: ZeroMethod = job.method.parse().map_err(|error| anyhow!("{error}"))?;
     let count = || Ok(equation.zeros(method)?.count(&options));
-    let (mut outcome, found) = sample(job, count, |found| found.limit())?;
-    outcome.work = Some(found.work());
-    outcome.zeros = found.limit().is_none().then(|| found.zeros());
-    Ok(outcome)
+    let found = sample(job, row, count, |found| found.limit())?;
+    row.work = Some(found.work());
+    row.zeros = found.limit().is_none().then(|| found.zeros());
+    Ok(())
 }
 
-pub fn stability<'m>(job: &Job, equation: Equation<'m>) -> Result<(Outcome, Decision<'m>)> {
+pub fn stability<'m>(job: &Job, equation: Equation<'m>, row: &mut Row) -> Result<Decision<'m>> {
     let options = options(job);
     let method: Method = job.method.parse().map_err(|error| anyhow!("{error}"))?;
     let decide = || Ok(equation.stability(method, &options)?);
-    let (mut outcome, decision) = sample(job, decide, |decision| match decision.stability() {
+    let decision = sample(job, row, decide, |decision| match decision.stability() {
         Stability::Undecided(limit) => Some(*limit),
         _ => None,
     })?;
-    outcome.work = Some(decision.work());
-    outcome.verdict = Some(match decision.stability() {
+    row.work = Some(decision.work());
+    row.verdict = Some(match decision.stability() {
         Stability::Stable(_) => Verdict::Stable,
         Stability::Unstable(_) => Verdict::Unstable,
         _ => Verdict::Undecided,
     });
-    Ok((outcome, decision))
+    Ok(decision)
 }
 
 /// The invariants, and then the bounds with what is left of the limits.
-pub fn invariants(job: &Job, model: &Model) -> Result<(Outcome, Invariants)> {
+pub fn invariants(job: &Job, model: &Model, row: &mut Row) -> Result<Invariants> {
     let find = || {
         let start = Instant::now();
         let found = model.invariants(&Group::default(), &options(job))?;
@@ -125,27 +87,28 @@ pub fn invariants(job: &Job, model: &Model) -> Result<(Outcome, Invariants)> {
         }
         Ok((found, Some(model.bounds(&rest)?)))
     };
-    let (mut outcome, (found, bounds)) = sample(job, find, |(found, bounds)| {
+    let (found, bounds) = sample(job, row, find, |(found, bounds)| {
         found.limit().or_else(|| bounds.as_ref()?.limit())
     })?;
-    outcome.work = Some(found.work() + bounds.as_ref().map_or(0, |bounds| bounds.work()));
-    outcome.invariants = found.limit().is_none().then(|| found.iter().len());
+    row.work = Some(found.work() + bounds.as_ref().map_or(0, |bounds| bounds.work()));
+    row.invariants = found.limit().is_none().then(|| found.iter().len());
     match bounds {
         Some(bounds) if bounds.limit().is_none() => {
-            outcome.bounded = Some(bounds.iter().filter(|entry| entry.1.is_some()).count());
+            row.bounded = Some(bounds.iter().filter(|entry| entry.1.is_some()).count());
         }
-        Some(_) => outcome.detail.insert_str(0, "while bounding: "),
+        Some(_) => row.detail.insert_str(0, "while bounding: "),
         None => {}
     }
-    Ok((outcome, found))
+    Ok(found)
 }
 
-/// The result and the heap of the first call, and the median time of all calls.
+/// The result of the first call. The row gets the heap of that call, and the median time of all calls.
 fn sample<T>(
     job: &Job,
+    row: &mut Row,
     call: impl Fn() -> Result<T>,
     limit: impl Fn(&T) -> Option<Limit>,
-) -> Result<(Outcome, T)> {
+) -> Result<T> {
     let timed = || {
         let start = Instant::now();
         let result = black_box(call())?;
@@ -182,12 +145,9 @@ fn sample<T>(
         Some(Limit::Timeout) => (Status::Timeout, "the limit on time"),
         Some(_) => (Status::Timeout, "the engine had nothing more to try"),
     };
-    let outcome = Outcome {
-        status,
-        seconds: Some(times[times.len() / 2].as_secs_f64()),
-        peak_bytes: Some(peak as u64),
-        detail: detail.to_owned(),
-        ..Outcome::default()
-    };
-    Ok((outcome, result))
+    row.status = status;
+    row.seconds = Some(times[times.len() / 2].as_secs_f64());
+    row.peak_bytes = Some(peak as u64);
+    row.detail = detail.to_owned();
+    Ok(result)
 }

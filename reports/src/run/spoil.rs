@@ -5,11 +5,9 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 use apn_engine::{Equation, Group, Invariants, Method, Model, Options, Stability};
 use apn_oracle::{Confirmation, confirm};
-use serde::{Deserialize, Serialize};
 
-use super::measure::Outcome;
 use crate::console::clip;
-use crate::results::Check;
+use crate::results::{Check, Row};
 
 /// Each check copies the net, so this bounds the invariants checked times the size of the net.
 const EFFORT: usize = 4_000_000;
@@ -19,19 +17,26 @@ const LEAST: usize = 16;
 const WORK: u64 = 20_000_000;
 
 /// How many invariants got how far.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Tally {
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+struct Tally {
     /// The oracle found no step that breaks the invariant.
-    pub searched: usize,
+    searched: usize,
     /// The engine decided a spoiled copy.
-    pub spoiled: usize,
+    spoiled: usize,
     /// It found that copy unstable.
-    pub unstable: usize,
+    unstable: usize,
     /// The oracle fired the witness.
-    pub replayed: usize,
+    replayed: usize,
 }
 
 impl Tally {
+    fn fill(self, row: &mut Row) {
+        row.searched = Some(self.searched);
+        row.spoiled = Some(self.spoiled);
+        row.unstable = Some(self.unstable);
+        row.replayed = Some(self.replayed);
+    }
+
     fn check(self, invariants: usize) -> Check {
         let is_whole = self.spoiled == invariants && self.replayed == self.unstable;
         match (self.replayed, self.searched) {
@@ -43,23 +48,23 @@ impl Tally {
     }
 }
 
-/// Takes about `seconds` at most. `save` gets the outcome so far, in case the process is lost.
+/// Takes about `seconds` at most. `save` gets the row so far, in case the process is lost.
 pub fn check(
-    outcome: &mut Outcome,
+    row: &mut Row,
     mut model: Model,
     found: &Invariants,
     seconds: f64,
-    save: impl Fn(&Outcome) -> Result<()>,
+    save: impl Fn(&Row) -> Result<()>,
 ) -> Result<()> {
     let end = Instant::now() + Duration::from_secs_f64(seconds);
     let invariants: Vec<_> = found.iter().collect();
     let mut tally = Tally::default();
-    outcome.tally = Some(tally);
+    tally.fill(row);
     for (turn, position) in sample(invariants.len(), size(&model)).enumerate() {
-        save(outcome)?;
+        save(row)?;
         let Some(left) = end.checked_duration_since(Instant::now()) else {
-            if outcome.detail.is_empty() {
-                outcome.detail = "while checking: the limit on time".to_owned();
+            if row.detail.is_empty() {
+                row.detail = "while checking: the limit on time".to_owned();
             }
             break;
         };
@@ -67,11 +72,11 @@ pub fn check(
         let text = invariants[position].to_string();
         let problem;
         (model, problem) = examine(model, &text, turn, &options, &mut tally)?;
-        outcome.tally = Some(tally);
-        outcome.check = Some(tally.check(invariants.len()));
+        tally.fill(row);
+        row.check = Some(tally.check(invariants.len()));
         if let Some(problem) = problem {
-            outcome.check = Some(Check::Disagrees);
-            outcome.detail = problem;
+            row.check = Some(Check::Disagrees);
+            row.detail = problem;
             break;
         }
     }

@@ -1,4 +1,4 @@
-//! Runs a job in a process of its own, and turns whatever happens to it into an outcome.
+//! Has a process of its own do a request, and tells what became of it.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
@@ -8,19 +8,32 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
+use serde::de::DeserializeOwned;
 
-use super::measure::Outcome;
-use super::worker::{Stage, WORKER_FLAG};
+use super::worker::{Request, Stage, WORKER_FLAG};
 use crate::console::clip;
-use crate::job::Job;
 use crate::results::Status;
 
-/// How far past the limit on time a silent worker counts as hung.
-const GRACE: Duration = Duration::from_secs(3);
+/// What a worker may take to start, or to notice that its time is up.
+pub const GRACE: Duration = Duration::from_secs(3);
 
-/// An error is the machine's, not the job's, and must not become a row.
-pub fn run(job: &Job) -> Result<Outcome> {
-    let request = serde_json::to_string(job)? + "\n";
+/// A worker that did not finish.
+pub struct Lost<T> {
+    /// The last stage that it reached.
+    pub last: Option<T>,
+    /// The time since then.
+    pub after: Duration,
+    pub status: Status,
+    pub detail: String,
+}
+
+/// A worker is killed once it has been silent for longer than `patience`.
+/// The outer error is the machine's, not the job's, and must not become a row.
+pub fn supervise<T: DeserializeOwned + Send>(
+    request: &Request,
+    patience: Duration,
+) -> Result<Result<T, Lost<T>>> {
+    let request = serde_json::to_string(request)? + "\n";
     let mut child = spawn().context("cannot start a worker process")?;
     let pipes = (child.stdin.take(), child.stdout.take(), child.stderr.take());
     let (Some(mut stdin), Some(stdout), Some(mut stderr)) = pipes else {
@@ -41,95 +54,73 @@ pub fn run(job: &Job) -> Result<Outcome> {
         });
         // A worker that is dead already shows below, as a crash.
         let _ = stdin.write_all(request.as_bytes());
-        let watched = watch(&stages, Duration::from_secs_f64(job.limits.seconds) + GRACE);
-        if watched.as_ref().err().is_none_or(|lost| lost.hung) {
+        let mut watched = watch(&stages, patience);
+        let has_ended = matches!(&watched, Err(lost) if lost.status == Status::Crash);
+        if !has_ended {
             let _ = child.kill();
         }
         let exit = child.wait()?;
-        let lost = match watched {
-            Ok(outcome) => return Ok(outcome),
-            Err(lost) => lost,
-        };
-        let complaint = complaint.join().unwrap_or_default();
-        let (status, detail) = if lost.hung {
-            (Status::Timeout, "the worker hung and was killed".to_owned())
-        } else if complaint.contains("memory allocation of") {
-            (Status::Memory, "the limit on memory".to_owned())
-        } else {
-            // A scheduler signals the workers and the run in any order. If the
-            // run is about to end too, this job has not crashed.
-            thread::sleep(Duration::from_millis(300));
-            stopped_from_outside(exit).unwrap_or_else(|| {
-                let detail = clip(&format!("the worker ended with {exit} {complaint}"));
-                (Status::Crash, detail)
-            })
-        };
-        Ok(match lost.last {
-            Some(Stage::Measured(outcome)) => Outcome {
-                status: if status == Status::Crash {
-                    status
-                } else {
-                    outcome.status
-                },
-                detail: format!("while checking: {detail}"),
-                ..outcome
-            },
-            Some(_) => Outcome {
-                status,
-                detail,
-                seconds: Some(lost.after.as_secs_f64()),
-                ..Outcome::default()
-            },
-            None => Outcome {
-                status,
-                detail: format!("while loading: {detail}"),
-                ..Outcome::default()
-            },
-        })
+        if let (Err(lost), true) = (&mut watched, has_ended) {
+            (lost.status, lost.detail) = cause(exit, &complaint.join().unwrap_or_default());
+        }
+        Ok(watched)
     })
 }
 
-/// No fault of a program raises these signals.
-fn stopped_from_outside(exit: ExitStatus) -> Option<(Status, String)> {
-    #[cfg(unix)]
-    let signal = std::os::unix::process::ExitStatusExt::signal(&exit);
-    #[cfg(not(unix))]
-    let signal = exit.code().and(None);
-    let (status, detail) = match signal? {
-        9 => (
-            Status::Memory,
-            "killed from outside by SIGKILL, which is how the system enforces its limit on memory",
-        ),
-        24 => (Status::Timeout, "the system's limit on processor time"),
-        _ => return None,
-    };
-    Some((status, detail.to_owned()))
-}
-
-/// A worker that did not finish.
-struct Lost {
-    last: Option<Stage>,
-    /// The time since the last stage.
-    after: Duration,
-    hung: bool,
-}
-
-fn watch(stages: &Receiver<Stage>, patience: Duration) -> Result<Outcome, Box<Lost>> {
+fn watch<T>(stages: &Receiver<Stage<T>>, patience: Duration) -> Result<T, Lost<T>> {
     let mut last = None;
     loop {
         let start = Instant::now();
-        match stages.recv_timeout(patience) {
-            Ok(Stage::Finished(outcome)) => return Ok(outcome),
-            Ok(stage) => last = Some(stage),
-            Err(end) => {
-                return Err(Box::new(Lost {
-                    last,
-                    after: start.elapsed(),
-                    hung: end == RecvTimeoutError::Timeout,
-                }));
+        let least = if last.is_none() {
+            GRACE
+        } else {
+            Duration::ZERO
+        };
+        let (status, detail) = match stages.recv_timeout(patience.max(least)) {
+            Ok(Stage::Finished(result)) => return Ok(result),
+            Ok(Stage::Reached(stage)) => {
+                last = Some(stage);
+                continue;
             }
-        }
+            Err(RecvTimeoutError::Timeout) => (Status::Timeout, "the worker hung and was killed"),
+            Err(RecvTimeoutError::Disconnected) => (Status::Crash, ""),
+        };
+        return Err(Lost {
+            last,
+            after: start.elapsed(),
+            status,
+            detail: detail.to_owned(),
+        });
     }
+}
+
+/// Why a worker has ended before its time.
+fn cause(exit: ExitStatus, complaint: &str) -> (Status, String) {
+    const SIGKILL: i32 = 9;
+    const SIGXCPU: i32 = 24;
+    if complaint.contains("memory allocation of") {
+        return (Status::Memory, "the limit on memory".to_owned());
+    }
+    // A scheduler signals the workers and the run in any order. If the
+    // run is about to end too, this job must not get a row.
+    thread::sleep(Duration::from_millis(300));
+    #[cfg(unix)]
+    let signal = std::os::unix::process::ExitStatusExt::signal(&exit);
+    #[cfg(not(unix))]
+    let signal = None;
+    // No fault of a program raises these two.
+    let (status, detail) = match signal {
+        Some(SIGKILL) => (
+            Status::Memory,
+            "killed from outside by SIGKILL, which is how the system enforces its limit on memory",
+        ),
+        Some(SIGXCPU) => (Status::Timeout, "the system's limit on processor time"),
+        _ => (
+            Status::Crash,
+            &*format!("the worker ended with {exit} {complaint}"),
+        ),
+    };
+    (status, clip(detail))
 }
 
 fn spawn() -> std::io::Result<Child> {

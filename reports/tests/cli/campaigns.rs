@@ -197,6 +197,20 @@ fn a_mistake_is_named_before_any_job_runs() {
             format!("{SMALL}[[models]]\nfamily = 'own'\nfolder = 'absent'"),
             "absent",
         ),
+        (format!("{SMALL}[[fuzz]]"), "missing field `cases`"),
+        (format!("{SMALL}[[fuzz]]\ncases = 0"), "`cases`"),
+        (
+            format!("{SMALL}[[fuzz]]\ncases = 1\ntargets = 'pars'"),
+            "parse, pnml",
+        ),
+        (
+            format!("{SMALL}[[fuzz]]\ncases = 1\ncase_seconds = nan"),
+            "`case_seconds`",
+        ),
+        (
+            format!("{SMALL}[[fuzz]]\ncases = 1\nlimits.work = 1"),
+            "own work",
+        ),
         (format!("a = {}", "[".repeat(100_000)), "bad.toml:1"),
         ("#".repeat(10_000_000), "1 MiB"),
     ];
@@ -232,9 +246,13 @@ fn the_shipped_campaigns_load_and_the_quick_one_is_part_of_the_built_in_one() {
         record["jobs"].as_array().unwrap().clone()
     };
     let built_in = jobs("built-in");
+    // The families `quick-…` judge themselves, and need no baseline.
     assert_eq!(
-        jobs("quick").iter().find(|job| !built_in.contains(job)),
+        jobs("quick")
+            .iter()
+            .find(|job| !built_in.contains(job) && !job.as_str().unwrap().starts_with("quick-")),
         None
     );
+    assert!(jobs("fuzz").len() >= 10);
     assert!(jobs("full").len() > built_in.len());
 }

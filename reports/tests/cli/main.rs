@@ -4,6 +4,7 @@ mod campaigns;
 mod compatibility;
 mod diff;
 mod folders;
+mod fuzz;
 mod invariants;
 #[cfg(target_os = "linux")]
 mod processes;
@@ -120,7 +121,7 @@ impl Desk {
                 .unwrap()
                 .into_deserialize()
         };
-        ["zeros.csv", "stability.csv", "invariants.csv"]
+        ["zeros.csv", "stability.csv", "invariants.csv", "fuzz.csv"]
             .into_iter()
             .flat_map(read)
             .map(Result::unwrap)
