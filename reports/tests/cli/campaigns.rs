@@ -141,23 +141,24 @@ fn a_no_break_space_in_a_folder_is_part_of_its_name() {
 
 #[cfg(unix)]
 #[test]
-fn the_command_of_a_wide_equation_is_short_and_gives_the_same_count() {
+fn the_command_of_a_wide_equation_is_short_and_gives_the_same_equation() {
     let desk = Desk::new();
     desk.write(
         "a.toml",
-        "format = 1\n[[zeros]]\nfamily = 'wide'\nplaces = 2000\nmax_coefficient = 2\nseeds = [7]\n\
-        [[zeros]]\nfamily = 'all'\ncoefficients = 'all'\ngroups = 'Z/2 x Z/500'\nlimits.work = 1\n",
+        "format = 1\nlimits.work = 1\n[[zeros]]\nfamily = 'wide'\nplaces = 2000\nmax_coefficient = 9\nseeds = [7]\n\
+        [[zeros]]\nfamily = 'all'\ncoefficients = 'all'\ngroups = 'Z/4001'\n",
     );
     desk.run("run a.toml", 0);
-    let rows = desk.rows("results");
-    assert!(rows.iter().all(|row| row["command"].len() < 200));
-    assert_eq!(
-        desk.shell(&rows[0]["command"], 0).stdout.trim(),
-        rows[0]["zeros"]
-    );
-    let (equation, _) = rows[1]["command"].split_once(" | ").unwrap();
-    let model = apn_engine::Model::parse(&desk.shell(equation, 0).stdout).unwrap();
-    assert_eq!(model.places().len(), 999);
+    let lists = [
+        apn_generators::random_coefficients(2000, &"Z".parse().unwrap(), 9, 7),
+        Vec::from_iter((1..=4000).map(|residue| residue.to_string())).join(","),
+    ];
+    for (row, list) in desk.rows("results").iter().zip(lists) {
+        let (equation, count) = row["command"].split_once(" | ").unwrap();
+        assert_eq!(count, "apn zeros - --method basis --count");
+        let model = apn_engine::Model::from_coefficients(&list, &row["group"].parse().unwrap());
+        assert_eq!(desk.shell(equation, 0).stdout, model.unwrap().to_string());
+    }
 }
 
 #[test]
