@@ -2,6 +2,7 @@
 
 mod campaign;
 mod console;
+mod counting;
 mod diff;
 mod job;
 mod merge;

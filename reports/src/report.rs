@@ -1,14 +1,19 @@
 //! `reports render`: the page, its plots and a summary, from the rows alone.
 
 mod chart;
+mod curve;
+mod findings;
 mod fit;
 mod fuzz;
 mod growth;
+mod heat;
 mod invariants;
+mod metric;
 mod page;
 mod plots;
 mod scale;
 mod tables;
+mod theory;
 
 use std::fs;
 use std::path::Path;
@@ -17,14 +22,18 @@ use anyhow::{Context, Result};
 
 use crate::Exit;
 use crate::console::{self, list};
+use crate::counting::{self, Counts};
 use crate::results::{Alarm, Record, Row, Status, crashes, disagreements, read_rows, replace_file};
 use crate::units::plural;
-use growth::{Figure, Metric};
+use curve::Curve;
+use growth::Figure;
+use metric::Metric;
 
 /// Everything that the page and the summary say.
 struct Report<'a> {
     rows: &'a [Row],
     record: Option<Record>,
+    counts: &'a Counts<'a>,
     figures: Vec<Figure<'a>>,
     disagreements: Vec<Alarm<'a>>,
     crashes: Vec<Alarm<'a>>,
@@ -33,13 +42,17 @@ struct Report<'a> {
 pub fn render(folder: &Path) -> Result<Exit> {
     let record = Record::read(folder)?;
     let rows = &read_rows(folder)?;
-    let report = Report {
+    let counts = &Counts::new(rows);
+    replace_file(&folder.join(counting::FILE), &counts.csv(rows)?)?;
+    let mut report = Report {
         rows,
         record,
-        figures: growth::figures(rows),
+        counts,
+        figures: growth::figures(rows, counts),
         disagreements: disagreements(rows),
         crashes: crashes(rows),
     };
+    report.disagreements.extend(counts.disagreements(rows));
     let plots = plots::draw_all(&report)?;
     let plot_folder = folder.join("plots");
     fs::create_dir_all(&plot_folder)
@@ -99,12 +112,10 @@ impl Report<'_> {
             &[]
         };
         for figure in figures.iter().filter(|figure| figure.is_primary) {
-            let law = |curve: &growth::Curve| {
-                Some(format!(
-                    "{} {}",
-                    curve.label(),
-                    curve.fit(Metric::Work)?.law(figure.symbol())
-                ))
+            let law = |curve: &Curve| {
+                let fit = curve.fit(Metric::Work)?;
+                let text = fit.text(figure.symbol(), |exponent| format!("^{exponent}"));
+                Some(format!("{} {text}", curve.label()))
             };
             let laws: Vec<_> = figure.curves.iter().filter_map(law).collect();
             if !laws.is_empty() {
@@ -114,9 +125,10 @@ impl Report<'_> {
         if !text.is_empty() {
             text.insert_str(
                 0,
-                "Work against places |P|, group order n and largest coefficient c:\n",
+                "Work against places |P|, group order n and largest coefficient c (~ marks a law; a slope or a step is local):\n",
             );
         }
+        text.extend(self.counts.tally(self.rows).map(|tally| tally + "\n"));
         text += &invariants::summary(self.rows);
         text += &fuzz::summary(self.rows);
         for (heading, alarms) in [

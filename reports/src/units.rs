@@ -32,6 +32,27 @@ pub fn count(value: f64) -> String {
     }
 }
 
+/// A count within a sentence: in full below a million, and else as "1.2 × 10⁶".
+pub fn prose(value: f64) -> String {
+    let scientific = format!("{value:.1e}");
+    match scientific.split_once('e') {
+        Some((digits, exponent)) if value >= 1e6 => {
+            let raised = |digit: char| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit.to_digit(10)? as usize);
+            format!(
+                "{digits} × 10{}",
+                String::from_iter(exponent.chars().filter_map(raised))
+            )
+        }
+        _ if value >= 1e3 => format!("{},{:03}", value as u64 / 1000, value as u64 % 1000),
+        _ => value.to_string(),
+    }
+}
+
+/// Rounded to two significant digits.
+pub fn two_digits(value: f64) -> f64 {
+    format!("{value:.1e}").parse().unwrap_or(value)
+}
+
 pub fn seconds(value: f64) -> String {
     scaled(value * 1e9, &[" ns", " µs", " ms", " s"])
 }
@@ -60,5 +81,9 @@ mod tests {
             ["0 ns", "10 µs", "250 ms", "1800 s"]
         );
         assert_eq!(bytes(1.5e6), "1.5 MB");
+        assert_eq!(
+            [7.5, 12_034.0, 2.04e130].map(prose),
+            ["7.5", "12,034", "2.0 × 10¹³⁰"]
+        );
     }
 }

@@ -10,11 +10,12 @@ use super::scale::Scale;
 const WIDTH: u32 = 880;
 const HEIGHT: u32 = 660;
 const LEGEND_ROW: u32 = 40;
-const INK: RGBColor = RGBColor(0x1f, 0x29, 0x33);
-const GREY: RGBColor = RGBColor(0x5c, 0x67, 0x73);
-const GRID: RGBColor = RGBColor(0xe6, 0xe9, 0xed);
+pub const INK: RGBColor = RGBColor(0x1f, 0x29, 0x33);
+pub const GREY: RGBColor = RGBColor(0x5c, 0x67, 0x73);
+pub const GRID: RGBColor = RGBColor(0xe6, 0xe9, 0xed);
 
 type Point = (f64, f64);
+pub type Area<'a> = DrawingArea<SVGBackend<'a>, plotters::coord::Shift>;
 
 #[derive(Default)]
 pub struct Line {
@@ -25,6 +26,8 @@ pub struct Line {
     /// The number of its marker, if its points are marked.
     pub marker: Option<usize>,
     pub points: Vec<Point>,
+    /// Those of the points that were counted and not enumerated. Their markers are hollow.
+    pub counted: Vec<Point>,
     /// Whether the points are unrelated, and so not joined.
     pub is_scatter: bool,
     /// The outline of the spread around the points.
@@ -72,30 +75,56 @@ fn marker(number: usize) -> Vec<(i32, i32)> {
     }
 }
 
-fn font(size: u32, colour: &'static RGBColor, side: HPos) -> TextStyle<'static> {
+pub fn font(size: u32, colour: &'static RGBColor, side: HPos) -> TextStyle<'static> {
     ("sans-serif", size)
         .into_font()
         .color(colour)
         .pos(Pos::new(side, VPos::Center))
 }
 
+/// What `draw` puts on a white sheet of the common width.
+pub fn svg(height: u32, draw: impl FnOnce(&Area) -> Result<()>) -> Result<String> {
+    let mut svg = String::new();
+    {
+        let root = SVGBackend::with_string(&mut svg, (WIDTH, height)).into_drawing_area();
+        root.fill(&WHITE)?;
+        draw(&root)?;
+        root.present()?;
+    }
+    let size = |scale| format!("width=\"{}\" height=\"{}\"", WIDTH / scale, height / scale);
+    Ok(svg
+        .replacen(&size(1), &size(2), 1)
+        .replace(RAISE, "<tspan dy=\"-9\" font-size=\"80%\">")
+        .replace(LOWER, "</tspan><tspan dy=\"9\">\u{200a}</tspan>"))
+}
+
+pub fn heading(root: &Area, title: &str, caption: &str) -> Result<()> {
+    root.draw_text(title, &font(40, &INK, HPos::Left), (24, 36))?;
+    Ok(root.draw_text(caption, &font(32, &GREY, HPos::Left), (24, 78))?)
+}
+
 impl Chart {
     pub fn svg(self) -> Result<String> {
-        let height = HEIGHT + LEGEND_ROW * u32::try_from(self.lines.len())? + 16;
-        let mut svg = String::new();
-        self.draw(&SVGBackend::with_string(&mut svg, (WIDTH, height)).into_drawing_area())?;
-        let size = |scale| format!("width=\"{}\" height=\"{}\"", WIDTH / scale, height / scale);
-        Ok(svg
-            .replacen(&size(1), &size(2), 1)
-            .replace(RAISE, "<tspan dy=\"-9\" font-size=\"80%\">")
-            .replace(LOWER, "</tspan><tspan dy=\"9\">\u{200a}</tspan>"))
+        let rows = u32::try_from(self.lines.len())? + u32::from(self.has_counted());
+        svg(HEIGHT + LEGEND_ROW * rows + 16, |root| self.draw(root))
     }
 
-    fn draw(self, root: &DrawingArea<SVGBackend<'_>, plotters::coord::Shift>) -> Result<()> {
-        root.fill(&WHITE)?;
-        root.draw_text(&self.title, &font(40, &INK, HPos::Left), (24, 36))?;
-        root.draw_text(&self.caption, &font(32, &GREY, HPos::Left), (24, 78))?;
+    fn has_counted(&self) -> bool {
+        self.lines.iter().any(|line| !line.counted.is_empty())
+    }
+
+    fn draw(self, root: &Area) -> Result<()> {
+        heading(root, &self.title, &self.caption)?;
         let (upper, legend) = root.split_vertically(HEIGHT);
+        if self.has_counted() {
+            let y = LEGEND_ROW as i32 * self.lines.len() as i32 + 20;
+            legend.draw(&Circle::new((50, y), 7, GREY.stroke_width(3)))?;
+            legend.draw_text(
+                "counted, not enumerated",
+                &font(32, &GREY, HPos::Left),
+                (88, y),
+            )?;
+        }
         let mut chart = ChartBuilder::on(&upper)
             .margin_top(104)
             .margin_right(30)
@@ -143,6 +172,12 @@ impl Chart {
                         .iter()
                         .map(|&point| EmptyElement::at(point) + mark(number)),
                 )?;
+                let hollow = |&point| {
+                    EmptyElement::at(point)
+                        + Circle::new((0, 0), 8, WHITE.filled())
+                        + Circle::new((0, 0), 7, stroke)
+                };
+                chart.draw_series(line.counted.iter().map(hollow))?;
                 legend.draw(&(EmptyElement::at((50, y)) + mark(number)))?;
             }
             legend.draw_text(&line.label, &font(32, &INK, HPos::Left), (88, y))?;
@@ -152,6 +187,6 @@ impl Chart {
                 (WIDTH as i32 - 30, y),
             )?;
         }
-        Ok(root.present()?)
+        Ok(())
     }
 }

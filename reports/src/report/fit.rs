@@ -1,161 +1,217 @@
-//! Growth laws, by least squares on the logarithm of the cost.
+//! Growth of a given shape: a law where the range supports one, and else the local slope.
+//! docs/growth.md gives the method in words.
 
-use crate::units::rounded;
+mod regression;
+mod series;
+#[cfg(test)]
+mod tests;
+mod wording;
 
-const LEAST_POINTS: usize = 4;
-/// Costs within this factor of each other are flat; R² would only grade their noise.
+use regression::{Course, Point};
+pub use series::{Estimate, Series};
+
+/// A law is fitted to the larger two thirds of the sizes or else the larger half, and to at least this many.
+const LEAST_SIZES: usize = 5;
+/// Costs within this factor of each other are flat.
 const FLAT: f64 = 1.5;
-/// A law that explains less of the variance than this is none.
-const LEAST_R_SQUARED: f64 = 0.7;
+/// The root mean square by which a law may miss the logarithms of the costs.
+const MOST_MISFIT: f64 = 0.25;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Shape {
-    Flat,
-    Power,
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    Polynomial,
+    /// Faster than any power, so that no slope lasts.
+    Superpolynomial,
     Exponential,
+    /// Faster than any exponential, so that no factor lasts.
+    Superexponential,
+}
+
+impl Shape {
+    /// Whether growth is a factor for each step of the size, and not an exponent.
+    fn is_stepwise(self) -> bool {
+        matches!(self, Self::Exponential | Self::Superexponential)
+    }
+
+    fn abscissa(self, size: f64) -> f64 {
+        if self.is_stepwise() { size } else { size.ln() }
+    }
+
+    /// The change of a slope that still counts as steady.
+    fn tolerance(self, slope: f64) -> f64 {
+        if self.is_stepwise() {
+            0.03 * slope.abs()
+        } else {
+            0.1 + 0.03 * slope.abs()
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Kind {
+    Flat,
+    /// The cost falls by half or more on the way, so no slope describes it.
+    Erratic,
+    Local {
+        is_rising: bool,
+    },
+    Law(Course),
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Fit {
     shape: Shape,
-    slope: f64,
-    intercept: f64,
-    r_squared: f64,
-    /// The smallest and the largest size that were fitted.
+    kind: Kind,
+    /// The exponent of a power, or the logarithm of the factor for each step.
+    pub slope: Estimate,
+    /// The smallest and the largest size that it speaks of.
     pub range: (f64, f64),
-    pub points: usize,
 }
 
 impl Fit {
-    /// The better of a power and an exponential law for `(size, cost)` in ascending
-    /// size. The smallest third is left out, since fixed costs hide the growth there.
+    /// For `(size, cost)` in ascending size, with no seeds and no theory.
     pub fn new(points: &[(f64, f64)]) -> Option<Self> {
-        let points: Vec<_> = points
-            .iter()
-            .copied()
-            .filter(|&(size, cost)| size > 0.0 && cost > 0.0)
-            .collect();
-        let spare = points.len().checked_sub(LEAST_POINTS)?;
-        let points = &points[spare.min(points.len() / 3)..];
-        let (power, exponential) = (
-            regress(points, Shape::Power),
-            regress(points, Shape::Exponential),
-        );
-        // Lower-order terms bend a polynomial's curve too, so a near tie goes to the power.
-        let best = if 1.0 - exponential.r_squared < (1.0 - power.r_squared) / 3.0 {
-            exponential
-        } else {
-            power
+        let series = Series::new(points.iter().map(|&(size, cost)| (size, vec![cost])));
+        series.fit(series.shape(), |_| true)
+    }
+
+    #[cfg(test)]
+    fn is_law(&self) -> bool {
+        matches!(self.kind, Kind::Law(_))
+    }
+
+    /// Whether it says how the cost goes on: by a law, or not growing.
+    pub fn is_settled(&self) -> bool {
+        matches!(self.kind, Kind::Law(_) | Kind::Flat)
+    }
+
+    pub fn is_rising(&self) -> bool {
+        matches!(self.kind, Kind::Local { is_rising: true })
+    }
+
+    /// The cost by the law, if there is one.
+    pub fn at(&self, size: f64) -> Option<f64> {
+        match self.kind {
+            Kind::Law(course) => Some(course.at(self.shape.abscissa(size)).exp()),
+            _ => None,
+        }
+    }
+}
+
+impl Series {
+    /// The shape where theory gives none. Polynomials bend too, so an exponential needs a
+    /// thousandfold growth that a power on top of a fixed cost clearly fails to follow.
+    pub fn shape(&self) -> Shape {
+        if self.sizes.len() <= LEAST_SIZES {
+            return Shape::Polynomial;
+        }
+        let [bent, straight] = [Shape::Polynomial, Shape::Exponential].map(|it| self.points(it));
+        let course = Course::with_fixed_cost(&straight);
+        let growing = &straight[first_growing(&course, &straight)..];
+        let is_long = growing.len() >= LEAST_SIZES && {
+            let (first, last) = (growing[0], growing[growing.len() - 1]);
+            last.0 >= 3.0 * first.0 && last.1 - first.1 >= 1000f64.ln()
         };
-        let costs = || points.iter().map(|point| point.1);
-        let is_flat = costs().fold(0.0, f64::max) <= FLAT * costs().fold(f64::INFINITY, f64::min);
-        Some(if is_flat {
-            Self {
-                shape: Shape::Flat,
-                ..best
-            }
+        let least_misfit = (4.0 * course.misfit(&straight)).max(0.1);
+        if is_long && Course::with_fixed_cost(&bent).misfit(&bent) > least_misfit {
+            Shape::Exponential
         } else {
-            best
-        })
-    }
-
-    pub fn is_law(&self) -> bool {
-        self.shape != Shape::Flat && self.r_squared >= LEAST_R_SQUARED
-    }
-
-    pub fn at(&self, size: f64) -> f64 {
-        (self.intercept + self.slope * abscissa(size, self.shape)).exp()
-    }
-
-    /// Base and exponent, if there is a law.
-    pub fn term(&self, symbol: &str) -> Option<(String, String)> {
-        self.is_law().then(|| match self.shape {
-            Shape::Power => (symbol.to_owned(), format!("{:.1}", self.slope)),
-            // A base of 1.00 would say nothing, so slow growth is given by its doubling.
-            _ if self.slope.abs() < 0.05 => {
-                let sign = if self.slope < 0.0 { "-" } else { "" };
-                (
-                    "2".to_owned(),
-                    format!("({sign}{symbol}/{})", rounded(2f64.ln() / self.slope.abs())),
-                )
-            }
-            _ => (rounded(self.slope.exp()), symbol.to_owned()),
-        })
-    }
-
-    pub fn law(&self, symbol: &str) -> String {
-        match self.term(symbol) {
-            Some((base, exponent)) => format!("~ {base}^{exponent}"),
-            None if self.shape == Shape::Flat => "flat".to_owned(),
-            None => "no clear law".to_owned(),
+            Shape::Polynomial
         }
     }
 
-    pub fn quality(&self) -> String {
-        match self.shape {
-            Shape::Flat => format!("within ×{FLAT}"),
-            _ => format!("R² {:.2}", self.r_squared),
+    /// A law whose slope is not `admitted` cannot last, and gives way to the local slope.
+    pub fn fit(&self, shape: Shape, admitted: impl Fn(&Estimate) -> bool) -> Option<Fit> {
+        let count = self.sizes.len();
+        if count < 2 {
+            return None;
+        }
+        let starts = [count / 3, count / 2].map(|it| it.min(count.saturating_sub(LEAST_SIZES)));
+        let from = starts[0];
+        let range = (self.sizes[from], self.sizes[count - 1]);
+        let (mut least, mut most, mut fall) = (f64::INFINITY, f64::NEG_INFINITY, 0f64);
+        for &(_, cost) in &self.points(shape)[from..] {
+            (least, most) = (least.min(cost), most.max(cost));
+            fall = fall.max(most - cost);
+        }
+        let level = |kind| Fit {
+            shape,
+            kind,
+            slope: Estimate {
+                value: 0.0,
+                interval: None,
+            },
+            range,
+        };
+        Some(if most - least <= FLAT.ln() && range.1 >= 4.0 * range.0 {
+            level(Kind::Flat)
+        } else if fall >= 2f64.ln() {
+            level(Kind::Erratic)
+        } else {
+            let mut laws = starts.into_iter().filter_map(|from| self.law(shape, from));
+            (laws.find(|law| admitted(&law.slope))).unwrap_or_else(|| self.local(shape))
+        })
+    }
+
+    fn law(&self, shape: Shape, from: usize) -> Option<Fit> {
+        let (sizes, points) = (&self.sizes[from..], &self.points(shape)[from..]);
+        // The factors by which the size must grow, in all and clear of the fixed cost, and the cost.
+        let (span, clear_span, rise) = match shape {
+            _ if sizes.len() < LEAST_SIZES => return None,
+            Shape::Polynomial => (8.0, 4.0, 2f64),
+            Shape::Exponential => (3.0, 2.0, 100.0),
+            _ => return None,
+        };
+        let course = Course::with_fixed_cost(points);
+        let (first, last) = (first_growing(&course, points), sizes.len() - 1);
+        let is_long = first + 3 <= last
+            && sizes[last] >= span * sizes[0]
+            && sizes[last] >= clear_span * sizes[first]
+            && points[last].1 - points[first].1 >= rise.ln();
+        if !is_long || course.misfit(points) > MOST_MISFIT {
+            return None;
+        }
+        let upper = points[((first + last) / 2).min(last - 2)..].iter();
+        let net = upper.map(|&(x, y)| (x, y + (-(course.fixed - y).exp()).ln_1p()));
+        let late = Course::line(&net.collect::<Vec<_>>()).slope;
+        let is_steady = (late - course.slope).abs() <= shape.tolerance(course.slope);
+        is_steady.then(|| {
+            let mut slope = self.estimate(shape, |all| Course::with_fixed_cost(&all[from..]).slope);
+            // Seeds that agree say nothing of lower-order terms, but the late slope does.
+            slope.interval = (slope.interval).map(|(low, high)| (low.min(late), high.max(late)));
+            Fit {
+                shape,
+                kind: Kind::Law(course),
+                slope,
+                range: (sizes[0], sizes[last]),
+            }
+        })
+    }
+
+    /// The slope over the last doubling of the size, or over the last three sizes if that is more.
+    fn local(&self, shape: Shape) -> Fit {
+        let start = |last: usize| {
+            let half = (self.sizes).partition_point(|&size| 2.0 * size < self.sizes[last]);
+            half.min(last.saturating_sub(2))
+        };
+        let last = self.sizes.len() - 1;
+        let (from, earlier) = (start(last), start(start(last)));
+        let late = |all: &[Point]| Course::line(&all[from..]).slope;
+        let gain = |all: &[Point]| late(all) - Course::line(&all[earlier..=from]).slope;
+        let slope = self.estimate(shape, late);
+        let is_rising =
+            earlier < from && self.estimate(shape, gain).low() > shape.tolerance(slope.value);
+        Fit {
+            shape,
+            kind: Kind::Local { is_rising },
+            slope,
+            range: (self.sizes[from], self.sizes[last]),
         }
     }
 }
 
-fn abscissa(size: f64, shape: Shape) -> f64 {
-    if shape == Shape::Exponential {
-        size
-    } else {
-        size.ln()
-    }
-}
-
-fn regress(points: &[(f64, f64)], shape: Shape) -> Fit {
-    let logs = || {
-        points
-            .iter()
-            .map(|&(size, cost)| (abscissa(size, shape), cost.ln()))
-    };
-    let mean = |of: &dyn Fn(f64, f64) -> f64| {
-        logs().map(|(x, y)| of(x, y)).sum::<f64>() / points.len() as f64
-    };
-    let (x0, y0) = (mean(&|x, _| x), mean(&|_, y| y));
-    let xx = mean(&|x, _| (x - x0).powi(2));
-    let xy = mean(&|x, y| (x - x0) * (y - y0));
-    let yy = mean(&|_, y| (y - y0).powi(2));
-    let slope = xy / xx;
-    Fit {
-        shape,
-        slope,
-        intercept: y0 - slope * x0,
-        r_squared: if xx * yy > 0.0 {
-            xy * xy / (xx * yy)
-        } else {
-            0.0
-        },
-        range: (points[0].0, points[points.len() - 1].0),
-        points: points.len(),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn law(sizes: u8, cost: fn(f64) -> f64) -> Option<String> {
-        let points: Vec<_> = (1..=sizes).map(f64::from).map(|n| (n, cost(n))).collect();
-        Fit::new(&points).map(|fit| fit.law("n"))
-    }
-
-    #[test]
-    fn known_laws_are_recovered() {
-        assert_eq!(law(12, |n| 7.0 * n.powi(3)).unwrap(), "~ n^3.0");
-        assert_eq!(law(12, |n| 7.0 * 1.5f64.powf(n)).unwrap(), "~ 1.5^n");
-        assert_eq!(law(200, |n| (n / 40.0).exp2()).unwrap(), "~ 2^(n/40)");
-        assert_eq!(law(12, |_| 5.0).unwrap(), "flat");
-    }
-
-    #[test]
-    fn no_law_is_claimed_without_evidence() {
-        assert_eq!(law(12, |n| 1.0 + 9.0 * (n % 2.0)).unwrap(), "no clear law");
-        assert_eq!(law(3, |n| n), None);
-        assert_eq!(law(12, |_| 0.0), None);
-    }
+/// The first of the points from which on the fixed cost is the smaller part.
+fn first_growing(course: &Course, points: &[Point]) -> usize {
+    let hidden = (points.iter()).rposition(|point| course.growing(point.0) < course.fixed);
+    hidden.map_or(0, |last| last + 1)
 }

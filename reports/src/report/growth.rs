@@ -1,60 +1,15 @@
 //! Rows arranged as curves of cost against one parameter, the others held fixed.
 
-use super::fit::Fit;
-use crate::results::{Axis, Row, Status, Table, grouped};
+use super::curve::Curve;
+use super::metric::Metric;
+use crate::counting::Counts;
+use crate::results::{Axis, Row, Table, grouped};
 use crate::units;
 
 /// How many settings of the other parameters one figure can show legibly.
 const MOST_SETTINGS: usize = 4;
 /// A family is also drawn against a second parameter that has this many values.
 const LEAST_SIZES: usize = 4;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Metric {
-    Zeros,
-    Work,
-    Time,
-    Memory,
-}
-
-impl Metric {
-    pub const ALL: [Self; 4] = [Self::Zeros, Self::Work, Self::Time, Self::Memory];
-
-    pub fn name(self) -> &'static str {
-        ["zeros", "work", "time", "memory"][self as usize]
-    }
-
-    pub fn format(self) -> fn(f64) -> String {
-        [units::count, units::count, units::seconds, units::bytes][self as usize]
-    }
-
-    pub fn of(self, row: &Row) -> Option<f64> {
-        let count = |count: Option<u64>| count.map(|count| count as f64);
-        [
-            count(row.zeros),
-            count(row.work),
-            row.seconds,
-            count(row.peak_bytes),
-        ][self as usize]
-    }
-
-    /// The least, the median and the greatest. A job that hit a limit or was skipped counts as
-    /// dearer than all others: leaving it out would bend each curve down where it gets hard.
-    pub fn spread(self, rows: &[&Row]) -> Option<[f64; 3]> {
-        let mut values: Vec<f64> = rows
-            .iter()
-            .filter(|row| row.is_ok())
-            .filter_map(|row| self.of(row))
-            .collect();
-        values.sort_by(f64::total_cmp);
-        let jobs = rows
-            .iter()
-            .filter(|row| row.status != Status::Crash)
-            .count();
-        let median = (values.get(jobs.checked_sub(1)? / 2)? + values.get(jobs / 2)?) / 2.0;
-        Some([*values.first()?, median, *values.last()?])
-    }
-}
 
 impl Axis {
     pub const ALL: [Self; 3] = [Self::Places, Self::Order, Self::Coefficient];
@@ -94,36 +49,6 @@ impl Axis {
     }
 }
 
-/// One method in one setting.
-pub struct Curve<'a> {
-    pub method: &'a str,
-    /// What tells the setting from the figure's others, and its number among them.
-    pub setting: (String, usize),
-    /// The rows of all seeds, by ascending size.
-    pub sizes: Vec<(f64, Vec<&'a Row>)>,
-}
-
-impl Curve<'_> {
-    pub fn label(&self) -> String {
-        if self.setting.0.is_empty() {
-            self.method.to_owned()
-        } else {
-            format!("{} ({})", self.method, self.setting.0)
-        }
-    }
-
-    pub fn medians(&self, metric: Metric) -> Vec<(f64, f64)> {
-        self.sizes
-            .iter()
-            .filter_map(|(size, rows)| Some((*size, metric.spread(rows)?[1])))
-            .collect()
-    }
-
-    pub fn fit(&self, metric: Metric) -> Option<Fit> {
-        Fit::new(&self.medians(metric))
-    }
-}
-
 /// One family against one parameter.
 pub struct Figure<'a> {
     pub family: &'a str,
@@ -136,7 +61,7 @@ pub struct Figure<'a> {
     pub curves: Vec<Curve<'a>>,
 }
 
-pub fn figures(rows: &[Row]) -> Vec<Figure<'_>> {
+pub fn figures<'a>(rows: &'a [Row], counts: &'a Counts<'a>) -> Vec<Figure<'a>> {
     let families = grouped(rows.iter().filter(|row| row.axis.is_some()), |row| {
         (row.table, row.family.as_str())
     });
@@ -145,12 +70,12 @@ pub fn figures(rows: &[Row]) -> Vec<Figure<'_>> {
         .flat_map(|axis| {
             families
                 .iter()
-                .filter_map(move |(_, rows)| Figure::new(rows, axis))
+                .filter_map(move |(_, rows)| Figure::new(rows, axis, counts))
         })
         .collect()
 }
 
-fn by_size<'a>(rows: &[&'a Row], axis: Axis) -> Vec<(f64, Vec<&'a Row>)> {
+pub fn by_size<'a>(rows: &[&'a Row], axis: Axis) -> Vec<(f64, Vec<&'a Row>)> {
     let groups = grouped(rows.iter().copied(), |row| axis.size(row).map(f64::to_bits));
     let mut sizes: Vec<_> = groups
         .into_iter()
@@ -161,7 +86,7 @@ fn by_size<'a>(rows: &[&'a Row], axis: Axis) -> Vec<(f64, Vec<&'a Row>)> {
 }
 
 impl<'a> Figure<'a> {
-    fn new(rows: &[&'a Row], axis: Axis) -> Option<Self> {
+    fn new(rows: &[&'a Row], axis: Axis, counts: &'a Counts<'a>) -> Option<Self> {
         let first = *rows.first()?;
         let is_primary = first.axis == Some(axis);
         let mut settings = grouped(rows.iter().copied(), |row| axis.setting(row));
@@ -197,12 +122,11 @@ impl<'a> Figure<'a> {
         let mut curves = Vec::new();
         for number in 0..shown {
             let (setting, rows) = &settings[number * (settings.len() - 1) / (shown - 1).max(1)];
-            for (method, rows) in grouped(rows.iter().copied(), |row| row.method.as_str()) {
-                curves.push(Curve {
-                    method,
-                    setting: (words(setting, true).join(", "), number),
-                    sizes: by_size(&rows, axis),
-                });
+            for (_, rows) in grouped(rows.iter().copied(), |row| row.method.as_str()) {
+                let (setting, sizes) = (words(setting, true).join(", "), by_size(&rows, axis));
+                if !sizes.is_empty() {
+                    curves.push(Curve::new(axis, (setting, number), sizes, counts));
+                }
             }
         }
         curves.sort_by_key(|curve| curve.method);
@@ -222,6 +146,12 @@ impl<'a> Figure<'a> {
 
     pub fn metrics(&self) -> &'static [Metric] {
         &Metric::ALL[usize::from(self.table == Table::Stability)..]
+    }
+
+    /// Whether counted zeros dwarf the other curves, which then need a plot of their own.
+    pub fn needs_close_up(&self) -> bool {
+        let has_basis = self.curves.iter().any(|curve| curve.method == "basis");
+        has_basis && self.curves.iter().any(|curve| curve.counted_to().is_some())
     }
 
     /// The work of each other method against that of `auto`, at the largest size that both reached.
@@ -256,28 +186,6 @@ mod tests {
     use super::*;
 
     #[test]
-    fn unfinished_seeds_raise_the_median_or_remove_it() {
-        let ok = |work| Row {
-            status: Status::Ok,
-            work: Some(work),
-            ..Row::default()
-        };
-        let late = Row {
-            status: Status::Timeout,
-            ..ok(2)
-        };
-        assert_eq!(
-            Metric::Work.spread(&[&ok(1), &ok(9), &ok(3), &ok(5)]),
-            Some([1.0, 4.0, 9.0])
-        );
-        assert_eq!(
-            Metric::Work.spread(&[&ok(1), &late, &ok(9)]),
-            Some([1.0, 9.0, 9.0])
-        );
-        assert_eq!(Metric::Work.spread(&[&ok(1), &late, &Row::default()]), None);
-    }
-
-    #[test]
     fn a_grid_is_drawn_against_each_of_its_parameters() {
         let row = |places, order: usize| Row {
             axis: Some(Axis::Places),
@@ -289,7 +197,7 @@ mod tests {
         let rows: Vec<_> = (2..4)
             .flat_map(|places| (2..9).map(move |order| row(places, order)))
             .collect();
-        let drawn: Vec<_> = figures(&rows)
+        let drawn: Vec<_> = figures(&rows, &Counts::default())
             .into_iter()
             .map(|f| (f.axis, f.curves.len(), f.caption))
             .collect();

@@ -5,7 +5,7 @@ use plotters::style::RGBColor;
 
 use super::chart::{Chart, Line};
 use super::fit::Fit;
-use super::growth::Metric;
+use super::metric::Metric;
 use super::page::plot;
 use super::plots::{Plots, dashes, remark, task};
 use super::scale::Scale;
@@ -137,7 +137,7 @@ pub fn section(rows: &[Row], plots: &Plots) -> Markup {
         }
         @for (family, rows) in &families {
             h3 { (family) " " small { (totals(rows)) } }
-            .plots.wide { @for metric in METRICS { (plot(plots, &file(family, metric))) } }
+            .plots { @for metric in METRICS { (plot(plots, &file(family, metric))) } }
             details open[families.len() == 1] { summary { (plural(rows.len(), "job")) } (nets(rows)) }
         }
     }

@@ -2,9 +2,11 @@
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use super::growth::{Figure, Metric};
-use super::plots::{Plots, growth_file, solved_file, task};
-use super::{Report, fuzz, invariants, tables};
+use super::findings::findings;
+use super::growth::Figure;
+use super::metric::Metric;
+use super::plots::{Plots, close_up_file, growth_file, solved_files, task};
+use super::{Report, fuzz, heat, invariants, tables};
 use crate::results::{Alarm, Axis, Table, grouped};
 use crate::units::plural;
 
@@ -37,8 +39,10 @@ pub fn page(report: &Report, plots: &Plots) -> Markup {
                 (alarms("crashed job", &report.crashes))
                 @if let Some(caveat) = report.caveat() { p.notice { (caveat) } }
                 @if report.rows.is_empty() { p.notice { "There are no rows." } }
-                .overview { @for (axis, figures) in &by_axis { (overview(*axis, figures, plots)) } }
-                @if !by_axis.is_empty() { (reading_guide()) }
+                @if report.caveat().is_none() { (findings(report.rows, &report.figures)) }
+                (overview(&report.figures, plots))
+                (heat::section(report.rows, plots))
+                @if !by_axis.is_empty() { (reading_guide(report)) }
                 @for (axis, figures) in &by_axis { (growth(*axis, figures, plots)) }
                 @if let Some(table) = tables::equal_orders(report.rows) {
                     h2 { "Groups of the same order" }
@@ -46,8 +50,8 @@ pub fn page(report: &Report, plots: &Plots) -> Markup {
                 }
                 (invariants::section(report.rows, plots))
                 @if report.rows.iter().any(|row| row.table.has_methods()) {
-                    h2 { "Instances solved against time" }
-                    .plots { @for table in Table::ALL { (plot(plots, &solved_file(table))) } }
+                    h2 { "Instances solved against time and work" }
+                    .plots { @for file in Table::ALL.into_iter().flat_map(solved_files) { (plot(plots, &file)) } }
                 }
                 @if let Some(table) = tables::verdicts(report.rows) {
                     h2 { "Verdicts" }
@@ -82,28 +86,53 @@ fn alarms(noun: &str, alarms: &[Alarm]) -> Markup {
     }
 }
 
-/// The short answer for one parameter, from its first family of each kind.
-fn overview(axis: Axis, figures: &[&Figure], plots: &Plots) -> Markup {
-    let first = |table| figures.iter().find(|figure| figure.table == table);
-    let leading: Vec<_> = Table::ALL.into_iter().filter_map(first).collect();
+/// The short answer: for each parameter, its first family of each kind.
+fn overview(figures: &[Figure], plots: &Plots) -> Markup {
+    let kinds = [
+        (Table::Zeros, Metric::Zeros),
+        (Table::Stability, Metric::Work),
+    ];
+    let leading = kinds.into_iter().flat_map(|(table, metric)| {
+        Axis::ALL.into_iter().filter_map(move |axis| {
+            let first = figures
+                .iter()
+                .find(|it| it.table == table && it.axis == axis)?;
+            Some(growth_file(first, metric))
+        })
+    });
+    let files: Vec<_> = leading.collect();
     html! {
-        section {
-            h2 { a href={ "#by-" (axis) } { "With the " (axis.name()) " " (axis.symbol()) } }
-            @for figure in leading { (plot(plots, &growth_file(figure, Metric::Work))) }
-        }
+        // A single one would stand alone, and follows at once anyway.
+        @if files.len() > 1 { .plots { @for file in &files { (plot(plots, file)) } } }
     }
 }
 
-fn reading_guide() -> Markup {
+fn reading_guide(report: &Report) -> Markup {
     html! {
-        p.quiet {
-            "A line is the median over seeds, and its band runs from the least to the greatest finished job. "
-            "A cross marks a size at which a job hit a limit; unfinished jobs count as dearer than all others. "
-            "Dashes show a power law, or an exponential one if that is clearly better, fitted to the larger two thirds of the sizes, "
-            "with R² on the logarithmic scale. A law describes that range and proves nothing beyond it. "
-            "Work counts search steps and is the same on every machine. "
-            code { "basis" } " lists the indecomposable zeros, " code { "paper" } " all zeros within the paper's bound, and "
-            code { "auto" } " decides without listing any."
+        h2 { "How to read the tables and plots" }
+        p {
+            code { "basis" } " lists the indecomposable zeros, " code { "paper" } " all zeros within the bound of Triebel and Sürmeli, and "
+            code { "auto" } " decides without listing any. Work counts search steps and is the same on every machine. "
+            "A line is the median over seeds, and its band runs from the least to the greatest. "
+            "A cross marks a size at which a job hit a limit; unfinished jobs count as dearer than all others."
+        }
+        p {
+            "Each row has one shape, from theory where there is one, and all its measures are fitted to that shape. "
+            "A " b { "law" } " is in bold, and dashed in the plots. It allows for a fixed cost, and is given only where the range is long, "
+            "the slope is steady, and theory allows it to last. Elsewhere the row has the " i { "local slope" } ", which is no law: "
+            "slope k means that twice the size costs 2" sup { "k" } " times as much, and “×b a step” that one more costs b times as much. "
+            "A local slope may lie well below the degree that it tends to, and a fixed cost lowers that of time. "
+            "Fits follow the geometric mean of the seeds, and brackets hold their 95% interval unless it is too narrow to show. "
+            "Each figure speaks only of the sizes below it, at which every seed has a value."
+        }
+        p {
+            "The proven bounds are on the number of zeros. With coefficients up to c ≥ 2, an indecomposable zero has at most 2c − 1 tokens "
+            "(Lambert 1987). In a group of order n it has at most n (Davenport's constant; Olson 1969 for two factors). "
+            "With all coefficients, each partition gives a zero, and those outgrow every power (Hardy and Ramanujan 1918). "
+            "The manual's page on growth has the arguments."
+        }
+        @if let Some(tally) = report.counts.tally(report.rows) {
+            p { (tally) " The exact numbers are in " code { (crate::counting::FILE) } "." }
         }
     }
 }
@@ -116,7 +145,10 @@ fn growth(axis: Axis, figures: &[&Figure], plots: &Plots) -> Markup {
             h3 id=(tables::anchor(figure)) { (figure.family) " " small { (task(figure.table)) ": " (figure.caption) } }
             @let comparisons = figure.against_auto();
             @if !comparisons.is_empty() { p { (comparisons.join(" ")) } }
-            .plots { @for &metric in figure.metrics() { (plot(plots, &growth_file(figure, metric))) } }
+            .plots {
+                (plot(plots, &close_up_file(figure)))
+                @for &metric in figure.metrics() { (plot(plots, &growth_file(figure, metric))) }
+            }
         }
     }
 }

@@ -6,10 +6,12 @@ use anyhow::Result;
 use plotters::style::RGBColor;
 
 use super::chart::{Chart, Line, raised};
+use super::curve::Curve;
 use super::fit::Fit;
-use super::growth::{Curve, Figure, Metric};
+use super::growth::Figure;
+use super::metric::Metric;
 use super::scale::Scale;
-use super::{Report, invariants};
+use super::{Report, heat, invariants};
 use crate::results::{Row, Table, grouped};
 use crate::units;
 
@@ -20,8 +22,13 @@ pub fn growth_file(figure: &Figure, metric: Metric) -> String {
     format!("{}-{}-by-{}.svg", figure.family, metric.name(), figure.axis)
 }
 
-pub fn solved_file(table: Table) -> String {
-    format!("solved-{}", table.file().replace(".csv", ".svg"))
+pub fn close_up_file(figure: &Figure) -> String {
+    format!("{}-basis-by-{}.svg", figure.family, figure.axis)
+}
+
+/// Against time, and against work.
+pub fn solved_files(table: Table) -> [String; 2] {
+    [".svg", "-by-work.svg"].map(|end| format!("solved-{}", table.file().replace(".csv", end)))
 }
 
 pub fn task(table: Table) -> &'static str {
@@ -36,9 +43,22 @@ pub fn task(table: Table) -> &'static str {
 pub fn draw_all(report: &Report) -> Result<Plots> {
     let mut plots = Plots::new();
     for figure in &report.figures {
+        let mut curves: Vec<_> = figure.curves.iter().collect();
         for &metric in figure.metrics() {
-            plots.insert(growth_file(figure, metric), growth(figure, metric).svg()?);
+            plots.insert(
+                growth_file(figure, metric),
+                growth(figure, &curves, metric).svg()?,
+            );
         }
+        if figure.needs_close_up() {
+            curves.retain(|curve| curve.method == "basis");
+            let mut chart = growth(figure, &curves, Metric::Zeros);
+            chart.title += " of the basis";
+            plots.insert(close_up_file(figure), chart.svg()?);
+        }
+    }
+    for map in heat::families(report.rows).iter().flatten() {
+        plots.insert(map.file(), map.svg(report.counts)?);
     }
     for (family, rows) in invariants::families(report.rows) {
         for metric in invariants::METRICS {
@@ -49,13 +69,18 @@ pub fn draw_all(report: &Report) -> Result<Plots> {
     }
     let by_methods = report.rows.iter().filter(|row| row.table.has_methods());
     for (table, rows) in grouped(by_methods, |row| row.table) {
-        plots.insert(solved_file(table), solved(table, &rows).svg()?);
+        for (file, metric) in solved_files(table)
+            .into_iter()
+            .zip([Metric::Time, Metric::Work])
+        {
+            plots.insert(file, solved(table, &rows, metric).svg()?);
+        }
     }
     Ok(plots)
 }
 
 /// One hue for each method, told apart without colour vision too, and one shade for each setting.
-fn colour(method: &str, setting: usize) -> RGBColor {
+pub fn colour(method: &str, setting: usize) -> RGBColor {
     let shades: [u32; 4] = match method {
         "auto" => [0x00_9e73, 0x0b_4f3c, 0x6c_c24a, 0x5f_7a61],
         "basis" => [0x00_72b2, 0x56_b4e9, 0x1b_2a6b, 0x8a_6fd1],
@@ -68,52 +93,46 @@ fn colour(method: &str, setting: usize) -> RGBColor {
 
 /// A fit as a legend has it.
 pub fn remark(fit: Option<Fit>, symbol: &str) -> String {
-    fit.map_or(String::new(), |fit| {
-        let law = match fit.term(symbol) {
-            Some((base, exponent)) => format!("~ {base}{}", raised(&exponent)),
-            None => fit.law(symbol),
-        };
-        format!("{law}, {}", fit.quality())
-    })
+    fit.map_or(String::new(), |fit| fit.text(symbol, raised))
 }
 
 /// The course of a law, as far as it stays on the scale.
 pub fn dashes(fit: Option<Fit>, costs: &Scale) -> Vec<(f64, f64)> {
-    let course = fit.filter(Fit::is_law).into_iter().flat_map(|fit| {
+    let course = fit.into_iter().flat_map(|fit| {
         let (from, to) = fit.range;
         (0..=24)
             .map(move |step| from * (to / from).powf(f64::from(step) / 24.0))
-            .map(move |size| (size, fit.at(size)))
+            .filter_map(move |size| Some((size, fit.at(size)?)))
     });
     course.filter(|&(_, cost)| costs.contains(cost)).collect()
 }
 
-fn growth(figure: &Figure, metric: Metric) -> Chart {
-    let points = || figure.curves.iter().flat_map(|curve| &curve.sizes);
-    let is_limited = |rows: &[&Row]| rows.iter().any(|row| row.status.is_limit());
-    let tried = points().filter(|(_, rows)| is_limited(rows) || rows.iter().any(|row| row.is_ok()));
-    let x = Scale::for_sizes(tried.map(|(size, _)| *size).collect(), units::count);
-    let costs: Vec<f64> = points()
-        .filter_map(|(_, rows)| metric.spread(rows))
-        .flatten()
-        .collect();
+fn growth(figure: &Figure, curves: &[&Curve], metric: Metric) -> Chart {
+    // A limit does not end a curve where counting goes on.
+    let limited = |curve: &Curve| -> Vec<f64> {
+        let counted_to = curve.counted_to().filter(|_| metric == Metric::Zeros);
+        let sizes = curve.sizes.iter().filter(|(size, rows)| {
+            Some(*size) > counted_to && rows.iter().any(|row| row.status.is_limit())
+        });
+        sizes.map(|(size, _)| *size).collect()
+    };
+    let spreads = || curves.iter().flat_map(|curve| curve.spreads(metric));
+    let limits: Vec<_> = curves.iter().flat_map(|curve| limited(curve)).collect();
+    let sizes = spreads().map(|spread| spread.0).chain(limits.clone());
+    let x = Scale::for_sizes(sizes.collect(), units::count);
+    let costs: Vec<f64> = spreads().flat_map(|spread| spread.1).collect();
     let mut y = Scale::log(&costs, metric.format());
     let plain = y.clone();
-    let top = points()
-        .any(|(_, rows)| is_limited(rows))
-        .then(|| y.add_row("limit"));
+    let top = (!limits.is_empty()).then(|| y.add_row("limit"));
 
-    let line = |curve: &Curve| {
-        let spreads: Vec<_> = curve
-            .sizes
-            .iter()
-            .filter_map(|(size, rows)| Some((*size, metric.spread(rows)?)))
-            .collect();
+    let line = |curve: &&Curve| {
+        let spreads = curve.spreads(metric);
         let edge = |part: usize| {
             spreads
                 .iter()
-                .map(move |(size, spread)| (*size, spread[part]))
+                .map(move |(size, spread, _)| (*size, spread[part]))
         };
+        let counted = spreads.iter().filter(|spread| spread.2);
         let fit = curve.fit(metric);
         Line {
             label: curve.label(),
@@ -121,6 +140,9 @@ fn growth(figure: &Figure, metric: Metric) -> Chart {
             colour: colour(curve.method, curve.setting.1),
             marker: Some(curve.setting.1),
             points: edge(1).collect(),
+            counted: counted
+                .map(|(size, spread, _)| (*size, spread[1]))
+                .collect(),
             band: if edge(0).eq(edge(2)) {
                 Vec::new()
             } else {
@@ -128,34 +150,23 @@ fn growth(figure: &Figure, metric: Metric) -> Chart {
             },
             dashed: dashes(fit, &plain),
             is_scatter: false,
-            crosses: curve
-                .sizes
-                .iter()
-                .filter(|(_, rows)| is_limited(rows))
-                .filter_map(|(size, _)| Some((*size, top?)))
+            crosses: (limited(curve).into_iter())
+                .filter_map(|size| Some((size, top?)))
                 .collect(),
         }
     };
     Chart {
-        title: format!(
-            "{}: {}",
-            task(figure.table),
-            if metric == Metric::Zeros {
-                "count"
-            } else {
-                metric.name()
-            }
-        ),
+        title: format!("{}: {}", task(figure.table), metric.title()),
         caption: format!("{}: {}", figure.family, figure.caption),
         x_name: format!("{} {}", figure.axis.name(), figure.symbol()),
         x,
         y,
-        lines: figure.curves.iter().map(line).collect(),
+        lines: curves.iter().map(line).collect(),
     }
 }
 
-/// How many instances each method finishes within a given time for each.
-fn solved(table: Table, rows: &[&Row]) -> Chart {
+/// How many instances each method finishes within a given cost for each.
+fn solved(table: Table, rows: &[&Row], metric: Metric) -> Chart {
     // Counts compare only on the instances that every method was given.
     let methods = grouped(rows, |row| row.method.as_str()).len();
     let mut instances = grouped(rows.iter().copied(), |row| row.instance());
@@ -167,27 +178,27 @@ fn solved(table: Table, rows: &[&Row]) -> Chart {
     by_method.sort_by_key(|(method, _)| *method);
 
     let line = |(method, rows): &(&str, Vec<&&Row>)| {
-        let mut times: Vec<f64> = rows
+        let mut costs: Vec<f64> = rows
             .iter()
             .filter(|row| row.is_ok())
-            .filter_map(|row| row.seconds)
+            .filter_map(|row| metric.of(row))
             .collect();
-        times.sort_by(f64::total_cmp);
-        let steps = times.iter().enumerate().step_by(times.len() / 400 + 1);
+        costs.sort_by(f64::total_cmp);
+        let steps = costs.iter().enumerate().step_by(costs.len() / 400 + 1);
         let steps =
-            steps.flat_map(|(before, &time)| [(time, before as f64), (time, before as f64 + 1.0)]);
+            steps.flat_map(|(before, &cost)| [(cost, before as f64), (cost, before as f64 + 1.0)]);
         Line {
             label: (*method).to_owned(),
-            remark: format!("{} of {}", times.len(), rows.len()),
+            remark: format!("{} of {}", costs.len(), rows.len()),
             colour: colour(method, 0),
             points: steps
-                .chain(times.last().map(|&time| (time, times.len() as f64)))
+                .chain(costs.last().map(|&cost| (cost, costs.len() as f64)))
                 .collect(),
             ..Line::default()
         }
     };
     let lines: Vec<_> = by_method.iter().map(line).collect();
-    let times: Vec<_> = lines
+    let costs: Vec<_> = lines
         .iter()
         .flat_map(|line| &line.points)
         .map(|point| point.0)
@@ -200,8 +211,8 @@ fn solved(table: Table, rows: &[&Row]) -> Chart {
             } else {
                 ""
             },
-        x_name: "time for one instance".to_owned(),
-        x: Scale::log(&times, units::seconds),
+        x_name: format!("{} for one instance", metric.name()),
+        x: Scale::log(&costs, metric.format()),
         y: Scale::linear(&[0.0, instances.len() as f64], units::count),
         lines,
     }

@@ -62,6 +62,11 @@ impl Scale {
             .map(|value| value.log10());
         let (least, most) = extremes(logs).unwrap_or((0.0, 0.0));
         let step = ((most - least.floor()) / 7.0).ceil().max(1.0);
+        let step = if step > 5.0 {
+            (step / 5.0).ceil() * 5.0
+        } else {
+            step
+        };
         let factors: &[f64] = if most - least < 2.5 {
             &[1.0, 2.0, 5.0]
         } else {

@@ -2,7 +2,9 @@
 
 use maud::{Markup, html};
 
-use super::growth::{Curve, Figure, Metric};
+use super::curve::Curve;
+use super::growth::Figure;
+use super::metric::Metric;
 use super::plots::task;
 use crate::results::{Check, Row, Table, Verdict, grouped};
 use crate::units;
@@ -16,7 +18,7 @@ pub fn anchor(figure: &Figure) -> String {
     format!("{}-by-{}", figure.family, figure.axis)
 }
 
-/// The fitted law of each metric for each curve.
+/// For each curve its shape, what is proven, and each metric fitted to that shape.
 pub fn laws(figures: &[&Figure]) -> Markup {
     let body = html! {
         @for figure in figures {
@@ -30,6 +32,10 @@ pub fn laws(figures: &[&Figure]) -> Markup {
                             }
                         }
                         td { (curve.label()) }
+                        td.proven {
+                            @if curve.theory.shape.is_some() { (curve.shape.name()) } @else { small { "fitted as " (curve.shape.name()) } }
+                            small.block { (curve.theory.claim) }
+                        }
                         @for metric in Metric::ALL { td { (law(figure, curve, metric)) } }
                         td { (reach(figure, curve)) }
                     }
@@ -39,7 +45,14 @@ pub fn laws(figures: &[&Figure]) -> Markup {
     };
     table(
         &[
-            "family", "method", "zeros", "work", "time", "memory", "reached",
+            "family",
+            "method",
+            "shape, and what is proven",
+            "zeros",
+            "work",
+            "time",
+            "memory",
+            "reached",
         ],
         body,
     )
@@ -49,14 +62,11 @@ fn law(figure: &Figure, curve: &Curve, metric: Metric) -> Markup {
     let Some(fit) = curve.fit(metric) else {
         return html! { @if figure.metrics().contains(&metric) { small { "too few points" } } };
     };
-    let [from, to] = [fit.range.0, fit.range.1].map(units::count);
     html! {
-        span title={ "fitted to " (fit.points) " sizes from " (from) " to " (to) } {
-            @match fit.term(figure.symbol()) {
-                Some((base, exponent)) => b { (base) sup { (exponent) } },
-                None => (fit.law(figure.symbol())),
-            }
-            " " small { (fit.quality()) }
+        (fit.markup(figure.symbol())) small { (fit.interval()) }
+        small.block {
+            (fit.sizes(figure.symbol()))
+            @if metric == curve.lead && fit.is_rising() { ", rising" }
         }
     }
 }
@@ -69,7 +79,8 @@ fn reach(figure: &Figure, curve: &Curve) -> Markup {
             Some(size) => { (figure.symbol()) " = " (units::count(size)) },
             None => "none",
         }
-        @if reached != curve.sizes.last().map(|point| point.0) { " " small { "then a limit" } }
+        @if reached.is_some() && reached != curve.sizes.last().map(|point| point.0) { " " small { "then a limit" } }
+        @if let Some(size) = curve.counted_to() { small.block { "counted to " (units::count(size)) } }
     }
 }
 

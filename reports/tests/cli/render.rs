@@ -10,7 +10,32 @@ fn page(file: &str, rows: &[&str], code: i32) -> String {
     for flaw in ["NaN", "inf", "<script", "src=", "href=\"http", "url("] {
         assert!(!page.contains(flaw), "{flaw}");
     }
+    assert_no_plot_is_alone(&page);
     page
+}
+
+/// The style sheet finds columns for any number from 2 to 6.
+fn assert_no_plot_is_alone(page: &str) {
+    for rest in page.split("<div class=\"plots\">").skip(1) {
+        let plots = rest.split("</div>").next().unwrap().matches("<figure>");
+        assert!((2..=6).contains(&plots.count()));
+    }
+}
+
+/// The row of the first table of laws, for `basis` on these sizes with `[zeros, work, nanoseconds]`.
+fn laws(sizes: &[u32], costs: fn(f64) -> [f64; 3]) -> String {
+    let row = |&n: &u32| {
+        let [zeros, work, time] = costs(n.into());
+        format!("{n},basis,ok,{zeros:.0},{work:.0},{}", time * 1e-9)
+    };
+    let rows: Vec<_> = sizes.iter().map(row).collect();
+    let page = page(
+        "zeros.csv",
+        &Vec::from_iter(rows.iter().map(String::as_str)),
+        0,
+    );
+    let (_, rest) = page.split_once("<td>basis</td>").unwrap();
+    rest.split("</tr>").next().unwrap().to_owned()
 }
 
 #[test]
@@ -40,18 +65,73 @@ fn no_rows_one_row_zero_times_and_only_timeouts() {
     assert_has(&late, "\nlimit\n");
 }
 
+// The forged rows have coefficients up to 3, so the basis has degree 5.
+const SIZES: [u32; 9] = [2, 3, 4, 6, 8, 16, 32, 64, 128];
+
 #[test]
-fn the_law_of_the_rows_is_on_the_page() {
-    let rows: Vec<_> = (2..9u32)
-        .map(|n| format!("{n},basis,ok,{},{},0.5", n.pow(3), 3u32.pow(n)))
-        .collect();
-    let page = page(
-        "zeros.csv",
-        &rows.iter().map(String::as_str).collect::<Vec<_>>(),
-        0,
+fn all_measures_get_the_shape_of_the_counts_beside_what_is_proven() {
+    let row = laws(&SIZES, |n| {
+        [n.powi(5), 900.0 + 3.0 * n.powi(5), 1e5 + n.powi(5)]
+    });
+    assert_has(&row, "≤ 5 tokens, so degree 5");
+    assert_eq!(row.matches("<b>|P|<sup>5.0</sup></b>").count(), 3, "{row}");
+    let row = laws(&SIZES, |n| [n.powi(5), n.powi(5), 1.2f64.powf(n)]);
+    assert!(!row.contains("<sup>|P|"), "{row}");
+}
+
+#[test]
+fn no_law_contradicts_the_theory_or_its_row() {
+    let below_the_degree = laws(&SIZES, |n| [n.powi(3); 3]);
+    assert_eq!(below_the_degree.matches("slope 3.0").count(), 3);
+    let above_the_degree = laws(&SIZES, |n| [n.powi(7); 3]);
+    assert_eq!(above_the_degree.matches("slope 7.0").count(), 3);
+    let less_time_than_work = laws(&SIZES, |n| [n.powi(5), n.powi(6), n.powi(4)]);
+    assert_has(&less_time_than_work, "<sup>6.0</sup>");
+    assert_has(&less_time_than_work, "slope 4.0");
+}
+
+#[test]
+fn a_grid_gets_heat_maps_and_counts_past_its_enumeration() {
+    let desk = Desk::new();
+    desk.write(
+        "a.toml",
+        "format = 1\nlimits.work = 3000\n[[zeros]]\nfamily = 'g'\ngroups = ['Z/2', 'Z/3', 'Z/5']\n\
+         places = [2, 3, 8, 16, 24, 48]\nmethods = ['paper']\n",
     );
-    assert_has(&page, "<b>|P|<sup>3.0</sup></b> <small>R² 1.00");
-    assert_has(&page, "<b>3<sup>|P|</sup></b>");
+    let ran = desk.run("run a.toml", 0);
+    assert_has(
+        &ran.stdout,
+        "counted for 18 jobs; enumeration finished 6 of them, and agrees on 6",
+    );
+    // In Z/2 each coefficient is 1, which leaves (3^|P| - 1) / 2 zeros.
+    let counted = desk.read("results/counted.csv");
+    assert_has(&counted, "g/Z2/p3/s0/paper,g,Z/2,3,,0,13,13\n");
+    assert_has(&counted, &format!(",48,,0,{},\n", 3u128.pow(48) / 2));
+    let page = desk.read("results/index.html");
+    assert_no_plot_is_alone(&page);
+    assert_has(&page, "it grows like <b>3<sup>|P|</sup></b>");
+    assert_has(
+        &page,
+        "4.0 × 10²² zeros on 48 places, which were counted, as enumeration ends at 3.",
+    );
+    for plot in ["g-zeros-of-paper-map", "g-zeros-by-places"] {
+        let svg = desk.read(&format!("results/plots/{plot}.svg"));
+        assert_has(&svg, "counted, not enumerated");
+        assert_has(&page, &svg);
+    }
+    assert_has(
+        &desk.read("results/plots/g-zeros-of-paper-map.svg"),
+        "\n4e22\n",
+    );
+
+    let spoiled = desk
+        .read("results/zeros.csv")
+        .replacen(",ok,13,", ",ok,14,", 1);
+    desk.write("results/zeros.csv", spoiled);
+    assert_has(
+        &desk.run("render results", 1).stdout,
+        "14 zeros enumerated, but 13 counted",
+    );
 }
 
 #[test]
