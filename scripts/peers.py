@@ -7,15 +7,21 @@ Exit codes: 0 all answers agree, 1 one differs, 2 bad usage or nothing to compar
 import argparse
 import csv
 import re
+import shutil
 import statistics
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 from programs import ROOT, has_peer, output, own, timed
+from rows import Row, suite_rows, sweep_rows
+
+FAMILIES = ["sweep", "suite", "cnf", "colouring"]
+# A peer that takes more seconds than this is timed only once.
+LONG = 1.0
 
 # Vertices, edges and colours, near the threshold where colouring is hardest.
 GRAPHS = [(50, 112, 3), (100, 228, 3), (200, 460, 3), (40, 168, 4), (70, 300, 4), (40, 255, 5)]
@@ -58,29 +64,29 @@ def normaliz_zeros(folder: Path, width: int, _printed: str) -> object:
     return vectors("".join(parts).splitlines(), width)
 
 
-def zero_races(suite: Path, folder: Path) -> Iterator[Race]:
+def zero_races(rows: Iterable[Row], folder: Path) -> Iterator[Race]:
     installed = {name: has_peer(name) for name in ("4ti2-hilbert", "normaliz")}
-    for row in csv.DictReader(suite.read_text().splitlines(), delimiter="\t"):
-        columns = row["coefficients"].split(",")
+    for row in rows:
+        columns = row.coefficients.split(",")
         width = len(columns)
         # For the peers, one more unknown counts the multiples of the modulus.
-        columns += [f"-{modulus}" for modulus in row["group"].split("/")[1:]]
+        columns += [f"-{modulus}" for modulus in row.group.split("/")[1:]]
         (folder / "row.mat").write_text(f"1 {len(columns)}\n{' '.join(columns)}\n")
         (folder / "row.in").write_text(
             f"amb_space {len(columns)}\nequations 1\n{' '.join(columns)}\nHilbertBasis\n"
         )
         normaliz = partial(normaliz_zeros, folder, width)
         peers = [
-            Program("normaliz -d", ["normaliz", "-d", "row"], normaliz),
             Program("normaliz -P", ["normaliz", "-P", "row"], normaliz),
+            Program("normaliz -d", ["normaliz", "-d", "row"], normaliz),
             Program(
                 "4ti2-hilbert", ["4ti2-hilbert", "-q", "row"], partial(hilbert_zeros, folder, width)
             ),
         ]
-        command = [own("apn"), "zeros", f"--coefficients={row['coefficients']}"]
-        ours = Program("apn", [*command, "--group", row["group"]], partial(csv_zeros, width))
+        command = [own("apn"), "zeros", f"--coefficients={row.coefficients}"]
+        ours = Program("apn", [*command, "--group", row.group], partial(csv_zeros, width))
         peers = [peer for peer in peers if installed[peer.command[0]]]
-        yield Race(row["name"].split("-")[0], row["name"], ours, peers)
+        yield Race(row.name.split("-")[0], row.name, ours, peers)
 
 
 def partition_race(folder: Path) -> Iterator[Race]:
@@ -96,38 +102,59 @@ def partition_race(folder: Path) -> Iterator[Race]:
         yield Race("ppi", "ppi-16", ours, [Program("4ti2-ppi", ["4ti2-ppi", "16"], identities)])
 
 
-def decision_races(formulas: list[Path], folder: Path) -> Iterator[Race]:
-    if not has_peer("z3"):
-        return
-    nets = [("cnf", path.stem, ["cnf", str(path)]) for path in formulas]
+def colourings() -> Iterator[tuple[str, list[str]]]:
     for vertices, edges, colours in GRAPHS:
         for seed in range(3):
             flags = f"--vertices {vertices} --edges {edges} --colours {colours} --seed {seed}"
-            name = f"colouring-{colours}-{vertices}-{seed}"
-            nets.append(("colouring", name, ["colouring", *flags.split()]))
-    for family, name, arguments in nets:
-        net = output([own("generators"), *arguments])
+            yield f"colouring-{colours}-{vertices}-{seed}", flags.split()
+
+
+def decision_races(
+    family: str, nets: Iterable[tuple[str, list[str]]], solvers: list[str], folder: Path
+) -> Iterator[Race]:
+    """Each net has a name, and the arguments of its family's generator."""
+    solvers = solvers or (["z3"] if has_peer("z3") else [])
+    peers = [Program(z3, [z3, "net.smt2"], lambda text: "sat" in text.split()) for z3 in solvers]
+    for name, arguments in nets if peers else []:
+        net = output([own("generators"), family, *arguments])
         (folder / "net.apn").write_text(net)
         convert = [own("apn"), "convert", "-", "--to", "smtlib", "--encoding", "partners"]
         (folder / "net.smt2").write_text(output(convert, net))
         ours = Program("apn", [own("apn"), "check", "net.apn"], lambda text: "unstable" in text)
-        z3 = Program("z3", ["z3", "net.smt2"], lambda text: "sat" in text.split())
-        yield Race(family, name, ours, [z3])
+        yield Race(family, name, ours, peers)
+
+
+def races(family: str, options: argparse.Namespace, folder: Path) -> Iterator[Race]:
+    """Each race must be run before the next is made, since they share their input files."""
+    if family == "sweep":
+        yield from zero_races(sweep_rows(options.seed, options.rows), folder)
+    elif family == "suite":
+        yield from zero_races(suite_rows(options.suite), folder)
+        yield from partition_race(folder)
+    elif family == "cnf":
+        formulas = [(path.stem, [str(path)]) for path in options.formulas]
+        yield from decision_races(family, formulas, options.z3, folder)
+    else:
+        yield from decision_races(family, colourings(), options.z3, folder)
 
 
 def run(race: Race, folder: Path, rounds: int, limit: float) -> dict[str, object] | None:
     """One round finds the fastest peer. The others alternate between it and apn."""
     printed, fastest, best = folder / "printed", None, limit
-    for peer in race.peers:
-        seconds = timed(peer.command, printed, best)
-        if seconds is not None:
-            fastest, best, expected = peer, seconds, peer.answer(printed.read_text())
-    if fastest is None:
+    # A short first try keeps a slow peer from using up the limit before a fast one has run.
+    for allowed in (limit / 16, limit):
+        for peer in race.peers:
+            seconds = timed(peer.command, printed, min(best, allowed))
+            if seconds is not None and seconds <= best:
+                fastest, best, expected = peer, seconds, peer.answer(printed.read_text())
+        if fastest is not None:
+            break
+    else:
         print(f"{race.name}: no peer gave an answer", file=sys.stderr)
         return None
     pairs, agrees = [], True
     for _ in range(rounds):
-        theirs = timed(fastest.command, printed, limit) or limit
+        theirs = best if best > LONG else timed(fastest.command, printed, limit) or limit
         ours = timed(race.ours.command, printed, limit)
         agrees &= ours is not None and race.ours.answer(printed.read_text()) == expected
         pairs.append((ours or limit, theirs))
@@ -142,13 +169,32 @@ def run(race: Race, folder: Path, rounds: int, limit: float) -> dict[str, object
     }
 
 
+def executable(name: str) -> str:
+    """Made absolute, since the races run in a folder of their own."""
+    found = shutil.which(name)
+    if found is None:
+        raise argparse.ArgumentTypeError(f"{name} is no executable")
+    return str(Path(found).absolute())
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("formulas", nargs="*", type=Path, help="DIMACS files to decide")
+    parser.add_argument("--family", action="append", choices=FAMILIES, help="default: all")
+    parser.add_argument("--seed", type=int, default=0, help="of the sweep")
+    parser.add_argument("--rows", type=int, default=40, help="of the sweep")
+    parser.add_argument(
+        "--z3",
+        action="append",
+        default=[],
+        type=executable,
+        metavar="PATH",
+        help="a Z3 to run; of several, the fastest on each file counts",
+    )
     parser.add_argument("--suite", type=Path, default=ROOT / "bench-corpus" / "zero-suite.tsv")
     parser.add_argument("--only", default="", help="a regular expression on names")
     parser.add_argument("--rounds", type=int, default=5, choices=range(1, 100), metavar="N")
-    parser.add_argument("--limit", type=float, default=60, help="seconds for each process")
+    parser.add_argument("--limit", type=float, help="seconds a process: 10 in the sweep, else 60")
     options = parser.parse_args()
     columns = ["family", "name", "peer", "agrees", "apn_seconds", "peer_seconds", "ratio"]
     writer = csv.DictWriter(sys.stdout, columns, lineterminator="\n")
@@ -157,22 +203,19 @@ def main() -> int:
     differs = False
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        # Each race is run before the next is made, since they share their input files.
-        for races in (
-            zero_races(options.suite, folder),
-            partition_race(folder),
-            decision_races(options.formulas, folder),
-        ):
-            for race in races:
+        for family in options.family or FAMILIES:
+            limit = options.limit or (10 if family == "sweep" else 60)
+            for race in races(family, options, folder):
                 wanted = race.peers and re.search(options.only, race.name)
-                if row := wanted and run(race, folder, options.rounds, options.limit):
+                if row := wanted and run(race, folder, options.rounds, limit):
                     writer.writerow(row)
                     sys.stdout.flush()
                     ratios.setdefault(race.family, []).append(float(str(row["ratio"])))
                     differs |= row["agrees"] != "true"
     for family, values in ratios.items():
         mean = statistics.geometric_mean(max(value, 0.005) for value in values)
-        print(f"{family}: {mean:.1f} times faster, at least {min(values)}", file=sys.stderr)
+        summary = f"{len(values)} rows, {mean:.1f} times faster, at least {min(values)}"
+        print(f"{family}: {summary}", file=sys.stderr)
     return 1 if differs else 0 if ratios else 2
 
 
