@@ -4,6 +4,7 @@ mod file;
 mod fuzz;
 mod grid;
 mod models;
+mod shapes;
 mod shard;
 mod spaces;
 mod sweep;
@@ -101,7 +102,7 @@ impl Campaign {
         }
         ensure!(
             !series.is_empty(),
-            "{}: the campaign has no jobs; add a [[zeros]], [[stability]], [[models]] or [[fuzz]] table",
+            "{}: the campaign has no jobs; add a [[zeros]], [[stability]], [[models]], [[fuzz]] or [[shapes]] table",
             path.display()
         );
         let name = path

@@ -8,7 +8,7 @@ use std::borrow::Cow;
 
 use anyhow::{Result, bail};
 use apn_engine::{Group, Model};
-use apn_generators::Recipe;
+use apn_generators::{Question, Recipe, Shape};
 use serde::{Deserialize, Serialize};
 
 use crate::results::{Axis, Row, Table, Verdict};
@@ -60,6 +60,8 @@ pub enum Source {
     },
     /// The inputs of a fuzz target.
     Fuzz(Inputs),
+    /// A shape by its name, at the size of the instance.
+    Shape(String),
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -73,7 +75,7 @@ pub struct Instance {
     pub places: usize,
     pub max_coefficient: Option<u64>,
     pub seed: u64,
-    /// Of each sort that is declared `any`.
+    /// Of each sort that is declared `any`, or of a shape.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub size: Option<u32>,
 }
@@ -107,6 +109,7 @@ impl Instance {
             Source::Net { .. } | Source::File { .. } => Table::Stability,
             Source::Invariants { .. } => Table::Invariants,
             Source::Fuzz(_) => Table::Fuzz,
+            Source::Shape(_) => Table::Shapes,
         }
     }
 
@@ -129,7 +132,7 @@ impl Instance {
             Source::Net { .. } => (Model::parse(&self.recipe(group).generate()?)?, 0),
             Source::File { file, equation } => (file.load()?, *equation),
             Source::Invariants { file, .. } => (file.load()?, 0),
-            Source::Fuzz(_) => bail!("a fuzz job has no single model"),
+            Source::Fuzz(_) | Source::Shape(_) => bail!("this job makes its own models"),
         })
     }
 
@@ -211,8 +214,10 @@ impl Job {
             row.transitions = Some(*transitions);
             row.unfolded_places.clone_from(unfolded_places);
         }
-        if let Source::Fuzz(inputs) = &instance.source {
-            row.target.clone_from(&inputs.target);
+        match &instance.source {
+            Source::Fuzz(inputs) => row.target.clone_from(&inputs.target),
+            Source::Shape(name) => row.shape.clone_from(name),
+            _ => {}
         }
         Ok(row)
     }
@@ -232,6 +237,15 @@ impl Job {
             ),
             Source::File { file, .. } => file.command(&format!("check --method {method}")),
             Source::Invariants { file, .. } => file.command("invariants"),
+            Source::Shape(name) => {
+                let flags = match name.parse::<Shape>()?.question() {
+                    Question::Convert(format) => format!(" --to {format}"),
+                    Question::Invariants | Question::Zeros => " --count".to_owned(),
+                    _ => String::new(),
+                };
+                let size = instance.size.unwrap_or_default();
+                format!("generators shape {name} --size {size} | apn {method} -{flags}")
+            }
             Source::Fuzz(inputs) => {
                 inputs.command(&format!("0..{}", inputs.cases - 1), self.limits.bytes)
             }

@@ -30,7 +30,7 @@ Examples:
   reports diff old new
 
 Exit codes:
-  0 done, 1 a finding or a regression, 2 bad input or usage, 4 a job crashed";
+  0 done, 1 a finding, a cliff or a regression, 2 bad input or usage, 4 a job crashed";
 
 /// Measures how the cost of zeros, of stability and of invariants grows, and fuzzes the engine
 #[derive(Parser)]

@@ -12,6 +12,7 @@ mod metric;
 mod page;
 mod plots;
 mod scale;
+mod shapes;
 mod tables;
 mod theory;
 
@@ -23,7 +24,9 @@ use anyhow::{Context, Result};
 use crate::Exit;
 use crate::console::{self, list};
 use crate::counting::{self, Counts};
-use crate::results::{Alarm, Record, Row, Status, crashes, disagreements, read_rows, replace_file};
+use crate::results::{
+    Alarm, Record, Row, Status, cliffs, crashes, disagreements, read_rows, replace_file,
+};
 use crate::units::plural;
 use curve::Curve;
 use growth::Figure;
@@ -36,6 +39,7 @@ struct Report<'a> {
     counts: &'a Counts<'a>,
     figures: Vec<Figure<'a>>,
     disagreements: Vec<Alarm<'a>>,
+    cliffs: Vec<Alarm<'a>>,
     crashes: Vec<Alarm<'a>>,
 }
 
@@ -50,6 +54,7 @@ pub fn render(folder: &Path) -> Result<Exit> {
         counts,
         figures: growth::figures(rows, counts),
         disagreements: disagreements(rows),
+        cliffs: cliffs(rows),
         crashes: crashes(rows),
     };
     report.disagreements.extend(counts.disagreements(rows));
@@ -68,11 +73,16 @@ pub fn render(folder: &Path) -> Result<Exit> {
         report.summary(),
         index.display()
     ))?;
-    Ok(match (report.disagreements.len(), report.crashes.len()) {
-        (1.., _) => Exit::Finding,
-        (0, 1..) => Exit::Fault,
-        (0, 0) => Exit::Done,
-    })
+    Ok(
+        match (
+            report.disagreements.len() + report.cliffs.len(),
+            report.crashes.len(),
+        ) {
+            (1.., _) => Exit::Finding,
+            (0, 1..) => Exit::Fault,
+            (0, 0) => Exit::Done,
+        },
+    )
 }
 
 impl Report<'_> {
@@ -131,8 +141,10 @@ impl Report<'_> {
         text.extend(self.counts.tally(self.rows).map(|tally| tally + "\n"));
         text += &invariants::summary(self.rows);
         text += &fuzz::summary(self.rows);
+        text += &shapes::summary(self.rows);
         for (heading, alarms) in [
             ("Disagreements", &self.disagreements),
+            ("Cliffs", &self.cliffs),
             ("Crashes", &self.crashes),
         ] {
             let line = |alarm: &Alarm| {

@@ -3,6 +3,7 @@
 mod fuzz;
 mod measure;
 mod progress;
+mod shape;
 mod single;
 mod spoil;
 mod supervisor;

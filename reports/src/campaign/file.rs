@@ -7,6 +7,7 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use super::fuzz::FuzzTable;
+use super::shapes::ShapesTable;
 use super::tables::{ModelsTable, StabilityTable, ZerosTable};
 use super::{FORMAT, Series};
 use crate::job::Limits;
@@ -26,6 +27,8 @@ pub struct CampaignFile {
     models: Vec<Spanned<ModelsTable>>,
     #[serde(default)]
     fuzz: Vec<Spanned<FuzzTable>>,
+    #[serde(default)]
+    shapes: Vec<Spanned<ShapesTable>>,
 }
 
 #[derive(Clone, Copy, Default, Deserialize)]
@@ -92,6 +95,7 @@ impl CampaignFile {
             placed(&self.stability),
             placed(&self.models),
             placed(&self.fuzz),
+            placed(&self.shapes),
         ]
         .concat();
         families.sort_by_key(|(offset, _)| *offset);

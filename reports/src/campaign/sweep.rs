@@ -45,7 +45,7 @@ impl Sweep {
                 .iter()
                 .find(|name| name.eq_ignore_ascii_case(text.trim()));
             name.copied()
-                .ok_or_else(|| anyhow!("`{}` is none of {}", clip(text), known.join(", ")))
+                .ok_or_else(|| anyhow!("`{}` is none of {}", clip(text), clip(&known.join(", "))))
         })
     }
 

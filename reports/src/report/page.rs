@@ -6,7 +6,7 @@ use super::findings::findings;
 use super::growth::Figure;
 use super::metric::Metric;
 use super::plots::{Plots, close_up_file, growth_file, solved_files, task};
-use super::{Report, fuzz, heat, invariants, tables};
+use super::{Report, fuzz, heat, invariants, shapes, tables};
 use crate::results::{Alarm, Axis, Table, grouped};
 use crate::units::plural;
 
@@ -36,6 +36,7 @@ pub fn page(report: &Report, plots: &Plots) -> Markup {
                     }
                 }
                 (alarms("disagreement", &report.disagreements))
+                (alarms("cliff", &report.cliffs))
                 (alarms("crashed job", &report.crashes))
                 @if let Some(caveat) = report.caveat() { p.notice { (caveat) } }
                 @if report.rows.is_empty() { p.notice { "There are no rows." } }
@@ -62,6 +63,7 @@ pub fn page(report: &Report, plots: &Plots) -> Markup {
                         b { "oracle" } ": a bounded search found no violating step."
                     }
                 }
+                (shapes::section(report.rows, plots))
                 (fuzz::section(report.rows))
                 @if let Some(record) = &report.record {
                     footer.quiet { "Engine " (record.engine) " on " (record.hardware.join("; ")) "." }

@@ -37,6 +37,7 @@ pub fn task(table: Table) -> &'static str {
         Table::Stability => "Deciding stability",
         Table::Invariants => "Invariants and bounds",
         Table::Fuzz => "Fuzzing",
+        Table::Shapes => "Shapes",
     }
 }
 
@@ -76,6 +77,7 @@ pub fn draw_all(report: &Report) -> Result<Plots> {
             plots.insert(file, solved(table, &rows, metric).svg()?);
         }
     }
+    super::shapes::draw(report.rows, &mut plots)?;
     Ok(plots)
 }
 

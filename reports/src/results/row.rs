@@ -100,6 +100,9 @@ pub struct Row {
     pub findings: Option<u64>,
     pub files: String,
     pub mix: String,
+    pub shape: String,
+    pub count: Option<u64>,
+    pub read_seconds: Option<f64>,
 }
 
 impl Status {
@@ -143,6 +146,7 @@ impl Row {
             });
         zeros
             .or(found)
+            .or(self.count.map(|count| format!("the count {count}")))
             .or(self
                 .findings
                 .map(|findings| plural(findings as usize, "finding")))

@@ -17,10 +17,17 @@ pub enum Table {
     Stability,
     Invariants,
     Fuzz,
+    Shapes,
 }
 
 impl Table {
-    pub const ALL: [Self; 4] = [Self::Zeros, Self::Stability, Self::Invariants, Self::Fuzz];
+    pub const ALL: [Self; 5] = [
+        Self::Zeros,
+        Self::Stability,
+        Self::Invariants,
+        Self::Fuzz,
+        Self::Shapes,
+    ];
 
     pub fn file(self) -> &'static str {
         match self {
@@ -28,6 +35,7 @@ impl Table {
             Self::Stability => "stability.csv",
             Self::Invariants => "invariants.csv",
             Self::Fuzz => "fuzz.csv",
+            Self::Shapes => "shapes.csv",
         }
     }
 
@@ -48,6 +56,10 @@ impl Table {
             Self::Fuzz => (
                 "job,family,target,seed,status",
                 "cases,compared,findings,check,files,mix",
+            ),
+            Self::Shapes => (
+                "job,family,shape,size,method,status",
+                "count,check,work,read_seconds",
             ),
         };
         [job, answer, "seconds,peak_bytes,detail,command"]
@@ -95,8 +107,10 @@ impl Table {
                 clip(&row.family)
             );
             ensure!(
-                row.seconds
-                    .is_none_or(|seconds| (0.0..1e12).contains(&seconds)),
+                [row.seconds, row.read_seconds]
+                    .iter()
+                    .flatten()
+                    .all(|seconds| (0.0..1e12).contains(seconds)),
                 "line {line}: `seconds` is no duration"
             );
             ensure!(

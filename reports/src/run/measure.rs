@@ -35,12 +35,22 @@ pub fn peak_bytes() -> u64 {
     HEAP.max_allocated() as u64
 }
 
-fn options(job: &Job) -> Options {
+pub fn options(job: &Job) -> Options {
     let options = Options::new()
         .threads(1)
         .timeout(Duration::from_secs_f64(job.limits.seconds));
     match job.limits.work {
         Some(work) => options.max_work(work),
+        None => options,
+    }
+}
+
+/// What is left of the limits for a further call.
+pub fn rest(job: &Job, start: Instant, spent: u64) -> Options {
+    let time = Duration::from_secs_f64(job.limits.seconds).saturating_sub(start.elapsed());
+    let options = options(job).timeout(time);
+    match job.limits.work {
+        Some(work) => options.max_work(work.saturating_sub(spent)),
         None => options,
     }
 }
@@ -80,11 +90,7 @@ pub fn invariants(job: &Job, model: &Model, row: &mut Row) -> Result<Invariants>
         if found.limit().is_some() {
             return Ok((found, None));
         }
-        let mut rest = options(job)
-            .timeout(Duration::from_secs_f64(job.limits.seconds).saturating_sub(start.elapsed()));
-        if let Some(work) = job.limits.work {
-            rest = rest.max_work(work.saturating_sub(found.work()));
-        }
+        let rest = rest(job, start, found.work());
         Ok((found, Some(model.bounds(&rest)?)))
     };
     let (found, bounds) = sample(job, row, find, |(found, bounds)| {
@@ -103,7 +109,7 @@ pub fn invariants(job: &Job, model: &Model, row: &mut Row) -> Result<Invariants>
 }
 
 /// The result of the first call. The row gets the heap of that call, and the median time of all calls.
-fn sample<T>(
+pub fn sample<T>(
     job: &Job,
     row: &mut Row,
     call: impl Fn() -> Result<T>,
@@ -143,6 +149,7 @@ fn sample<T>(
         Some(Limit::Memory) => (Status::Memory, "the engine's own bound on memory"),
         Some(Limit::Work) => (Status::Timeout, "the limit on work"),
         Some(Limit::Timeout) => (Status::Timeout, "the limit on time"),
+        Some(Limit::Markings) => (Status::Memory, "the limit on markings"),
         Some(_) => (Status::Timeout, "the engine had nothing more to try"),
     };
     row.status = status;

@@ -8,9 +8,9 @@ use apn_oracle::Confirmation;
 
 use super::supervisor::{GRACE, supervise};
 use super::worker::{Request, reached};
-use super::{measure, spoil};
+use super::{measure, shape, spoil};
 use crate::console::clip;
-use crate::job::Job;
+use crate::job::{Job, Source};
 use crate::results::{Check, Row, Status, Table, Verdict};
 
 pub fn run(job: &Job) -> Result<Row> {
@@ -59,6 +59,10 @@ fn begun(job: &Job) -> Result<Row> {
 pub fn serve(job: &Job) -> Result<Row> {
     let mut row = begun(job)?;
     measure::limit_memory(job.limits.bytes);
+    if let Source::Shape(name) = &job.instance.source {
+        shape::serve(job, name.parse()?, &mut row)?;
+        return Ok(row);
+    }
     let (model, position) = job.instance.load()?;
     reached(&row)?;
     let equation = || {
@@ -78,7 +82,7 @@ pub fn serve(job: &Job) -> Result<Row> {
             let found = measure::invariants(job, &model, &mut row)?;
             spoil::check(&mut row, model, &found, job.limits.seconds, reached)?;
         }
-        Table::Fuzz => unreachable!("a fuzz job has no single model"),
+        Table::Fuzz | Table::Shapes => unreachable!("these jobs load no model"),
     }
     Ok(row)
 }

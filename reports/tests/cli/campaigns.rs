@@ -212,6 +212,15 @@ fn a_mistake_is_named_before_any_job_runs() {
             format!("{SMALL}[[fuzz]]\ncases = 1\nlimits.work = 1"),
             "own work",
         ),
+        (format!("{SMALL}[[shapes]]\nsizes = 9"), "two `sizes`"),
+        (
+            format!("{SMALL}[[shapes]]\nsizes = [9, 999999]"),
+            "from 2 to",
+        ),
+        (
+            format!("{SMALL}[[shapes]]\nsizes = [2, 9]\nshapes = 'jion'"),
+            "`jion` is none of",
+        ),
         (format!("a = {}", "[".repeat(100_000)), "bad.toml:1"),
         ("#".repeat(10_000_000), "1 MiB"),
     ];
@@ -255,5 +264,6 @@ fn the_shipped_campaigns_load_and_the_quick_one_is_part_of_the_built_in_one() {
         None
     );
     assert!(jobs("fuzz").len() >= 10);
+    assert!(jobs("shapes").len() >= 2 * apn_generators::Shape::ALL.len());
     assert!(jobs("full").len() > built_in.len());
 }

@@ -9,6 +9,7 @@ mod invariants;
 #[cfg(target_os = "linux")]
 mod processes;
 mod render;
+mod shapes;
 #[cfg(target_os = "linux")]
 mod slurm;
 
@@ -121,11 +122,17 @@ impl Desk {
                 .unwrap()
                 .into_deserialize()
         };
-        ["zeros.csv", "stability.csv", "invariants.csv", "fuzz.csv"]
-            .into_iter()
-            .flat_map(read)
-            .map(Result::unwrap)
-            .collect()
+        [
+            "zeros.csv",
+            "stability.csv",
+            "invariants.csv",
+            "fuzz.csv",
+            "shapes.csv",
+        ]
+        .into_iter()
+        .flat_map(read)
+        .map(Result::unwrap)
+        .collect()
     }
 
     /// The rows without what differs from run to run.
