@@ -4,12 +4,10 @@ mod decisions;
 mod others;
 mod runs;
 
+use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use crate::error::{Error, require};
-
-/// Beyond this, a model would outgrow what the engine reads.
-const LARGEST: usize = 300_000;
 
 /// The command of `apn` that a shape is for, and the number that sums up its answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,12 +20,40 @@ pub enum Question {
     Explore,
     /// The invariants.
     Invariants,
+    /// The semiflows.
+    Semiflows,
     /// The sum of the bounds. Each place has one.
     Bounds,
     /// The indecomposable zeros.
     Zeros,
     /// To this format. It has no answer, and its work is the length of the text.
     Convert(&'static str),
+    /// The places of the unfolding. Its work is the length of its text.
+    Unfold,
+}
+
+impl Question {
+    pub fn command(self) -> &'static str {
+        match self {
+            Self::Check => "check",
+            Self::Validity => "validity",
+            Self::Explore => "explore",
+            Self::Invariants | Self::Semiflows => "invariants",
+            Self::Bounds => "bounds",
+            Self::Zeros => "zeros",
+            Self::Convert(_) | Self::Unfold => "convert",
+        }
+    }
+
+    fn flags(self) -> String {
+        match self {
+            Self::Invariants | Self::Zeros => " --count".to_owned(),
+            Self::Semiflows => " --semiflows --count".to_owned(),
+            Self::Convert(format) => format!(" --to {format}"),
+            Self::Unfold => " --unfold --to apn".to_owned(),
+            _ => String::new(),
+        }
+    }
 }
 
 /// A model for each size from 2 on. The length of its text is at most in proportion to the size.
@@ -44,8 +70,13 @@ struct Instance {
 }
 
 impl Shape {
+    /// Beyond these, a model would outgrow what the engine reads.
+    pub const SIZES: RangeInclusive<usize> = 2..=300_000;
+
     pub const ALL: &[Self] = &{
-        use Question::{Bounds, Check, Convert, Explore, Invariants, Validity, Zeros};
+        use Question::{
+            Bounds, Check, Convert, Explore, Invariants, Semiflows, Unfold, Validity, Zeros,
+        };
         use {decisions as d, others as o, runs as r};
         [
             Self::new("right-side", Check, d::right_side),
@@ -60,6 +91,8 @@ impl Shape {
             Self::new("equations", Check, d::equations),
             Self::new("equations-unstable", Check, d::equations_unstable),
             Self::new("equations-sorted", Check, d::equations_sorted),
+            Self::new("transitions", Check, d::transitions),
+            Self::new("transitions-right-side", Check, d::transitions_right_side),
             Self::new("arcs", Check, d::arcs),
             Self::new("arcs-one-place", Check, d::arcs_one_place),
             Self::new("arcs-chain", Check, d::arcs_chain),
@@ -67,16 +100,23 @@ impl Shape {
             Self::new("arcs-sorted", Check, d::arcs_sorted),
             Self::new("arcs-sorted-variables", Check, d::arcs_sorted_variables),
             Self::new("guard", Check, d::guard),
+            Self::new("guard-sorted", Check, d::guard_sorted),
+            Self::new("filters", Check, d::filters),
+            Self::new("multiplicity", Check, d::multiplicity),
             Self::new("partners", Check, d::partners),
             Self::new("depth", Check, d::depth),
             Self::new("arity", Check, d::arity),
             Self::new("rank-8", Check, d::rank_eight),
             Self::new("sort", Check, d::sort),
+            Self::new("sorts", Check, d::sorts),
+            Self::new("components", Check, d::components),
             Self::new("validity-equations", Validity, r::valid_equations),
             Self::new("validity-violations", Validity, r::violations),
             Self::new("validity-ring", Validity, r::ring_bound),
             Self::new("validity-run", Validity, r::long_run),
             Self::new("validity-tokens", Validity, r::many_tokens),
+            Self::new("validity-sorted", Validity, r::sorted_ring_bound),
+            Self::new("validity-sort", Validity, r::neighbours),
             Self::new("join", Explore, r::join),
             Self::new("join-pairs", Explore, r::join_pairs),
             Self::new("join-triangle", Explore, r::join_triangle),
@@ -84,19 +124,33 @@ impl Shape {
             Self::new("explore-arcs", Explore, r::arcs),
             Self::new("explore-one-place", Explore, r::arcs_one_place),
             Self::new("explore-ring", Explore, o::ring_steps),
+            Self::new("explore-transitions", Explore, r::transitions),
+            Self::new("explore-sort", Explore, r::walk),
             Self::new("invariants-ring", Invariants, o::ring),
             Self::new("invariants-pairs", Invariants, o::pairs),
+            Self::new("invariants-arcs", Invariants, o::fork),
             Self::new("invariants-sorted", Invariants, o::sorted_ring),
+            Self::new("invariants-sort", Invariants, o::table),
+            Self::new("semiflows-ring", Semiflows, o::ring),
+            Self::new("semiflows-pairs", Semiflows, o::pairs),
+            Self::new("semiflows-arcs", Semiflows, o::fork),
             Self::new("bounds-ring", Bounds, o::ring_steps),
             Self::new("bounds-pairs", Bounds, o::pair_bounds),
+            Self::new("bounds-arcs", Bounds, o::fork_bounds),
             Self::new("bounds-sorted", Bounds, o::sorted_bounds),
+            Self::new("bounds-sort", Bounds, o::table_bounds),
             Self::new("zeros-modulus", Zeros, o::modulus),
             Self::new("zeros-places", Zeros, o::star),
+            Self::new("zeros-sorted", Zeros, o::sorted_star),
+            Self::new("zeros-coefficient", Zeros, o::coefficient),
             Self::new("convert-apn", Convert("apn"), d::arcs),
             Self::new("convert-dot", Convert("dot"), d::arcs),
             Self::new("convert-pnml", Convert("pnml"), o::sorted_ring),
+            Self::new("unfold-sort", Unfold, o::table_places),
+            Self::new("unfold-ring", Unfold, o::small_ring),
             Self::new("smtlib-ring", Convert("smtlib"), o::ring),
             Self::new("smtlib-right-side", Convert("smtlib"), d::right_side),
+            Self::new("smtlib-sorted", Convert("smtlib"), o::small_ring),
         ]
     };
 
@@ -116,16 +170,24 @@ impl Shape {
         self.question
     }
 
+    /// The shell command that asks the question at this size.
+    pub fn command(self, size: usize) -> String {
+        let (name, command, flags) = (self.name, self.question.command(), self.question.flags());
+        format!("generators shape {name} --size {size} | apn {command} -{flags}")
+    }
+
     /// The model as `.apn` text, and the answer that [`Question`] describes. Each shape needs
     /// work at most in proportion to its size.
-    pub fn instance(self, size: usize) -> Result<(String, u64), Error> {
-        require((2..=LARGEST).contains(&size), || {
-            format!("the size of a shape must be from 2 to {LARGEST}")
+    pub fn instance(self, size: usize) -> Result<(String, Option<u64>), Error> {
+        require(Self::SIZES.contains(&size), || {
+            let (least, most) = Self::SIZES.into_inner();
+            format!("the size of a shape must be from {least} to {most}")
         })?;
         let Instance { text, answer } = (self.build)(size);
         let name = self.name;
         let text = format!("# generators shape {name} --size {size}\n{text}\n");
-        Ok((text, answer as u64))
+        let has_answer = !matches!(self.question, Question::Convert(_));
+        Ok((text, has_answer.then_some(answer as u64)))
     }
 }
 
@@ -160,4 +222,59 @@ fn model(size: usize, answer: usize, template: &str) -> Instance {
         text += plain;
     }
     Instance { text, answer }
+}
+
+/// So many dining philosophers.
+fn table(seats: usize) -> String {
+    format!(
+        "sort Seat = 1..{seats}\nplaces Think Eat Fork : Seat
+transition start\n  take Think: X\n  take Fork: X + next(X)\n  put  Eat: X
+transition stop\n  take Eat: X\n  put  Think: X\n  put  Fork: X + next(X)
+initial Think: all\ninitial Fork: all"
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+
+    use apn_engine::Model;
+
+    use super::*;
+
+    #[test]
+    fn a_template_repeats_its_groups() {
+        assert_eq!(
+            model(3, 0, "a {x#^} = {c#| | }").text,
+            "a x01 x12 x20 = c0 | c1 | c2"
+        );
+    }
+
+    #[test]
+    fn each_shape_is_a_clean_model_that_grows_in_proportion() {
+        let mut names = HashSet::new();
+        for shape in Shape::ALL {
+            assert!(names.insert(shape.name), "{} is there twice", shape.name);
+            let text = |size| shape.instance(size).unwrap().0;
+            let small = text(2);
+            let read = Model::parse(&small).expect(&small);
+            assert_eq!(read.warnings().next(), None, "{small}");
+            // The names gain a digit.
+            assert!(text(200).len() <= 15 * text(20).len(), "{}", shape.name);
+            assert_ne!(
+                small.split_once('\n').unwrap().1,
+                text(3).split_once('\n').unwrap().1
+            );
+        }
+    }
+
+    #[test]
+    fn unknown_names_and_sizes_are_refused() {
+        let error = "ring".parse::<Shape>().unwrap_err().to_string();
+        assert!(error.starts_with("the shapes are right-side, "), "{error}");
+        for size in [0, 1, 300_001] {
+            let error = Shape::ALL[0].instance(size).unwrap_err().to_string();
+            assert!(error.ends_with("from 2 to 300000"), "{error}");
+        }
+    }
 }

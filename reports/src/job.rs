@@ -8,7 +8,8 @@ use std::borrow::Cow;
 
 use anyhow::{Result, bail};
 use apn_engine::{Group, Model};
-use apn_generators::{Question, Recipe, Shape};
+use apn_generators::Recipe;
+use apn_generators::testing::Shape;
 use serde::{Deserialize, Serialize};
 
 use crate::results::{Axis, Row, Table, Verdict};
@@ -238,13 +239,8 @@ impl Job {
             Source::File { file, .. } => file.command(&format!("check --method {method}")),
             Source::Invariants { file, .. } => file.command("invariants"),
             Source::Shape(name) => {
-                let flags = match name.parse::<Shape>()?.question() {
-                    Question::Convert(format) => format!(" --to {format}"),
-                    Question::Invariants | Question::Zeros => " --count".to_owned(),
-                    _ => String::new(),
-                };
                 let size = instance.size.unwrap_or_default();
-                format!("generators shape {name} --size {size} | apn {method} -{flags}")
+                name.parse::<Shape>()?.command(size as usize)
             }
             Source::Fuzz(inputs) => {
                 inputs.command(&format!("0..{}", inputs.cases - 1), self.limits.bytes)

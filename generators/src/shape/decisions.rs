@@ -92,6 +92,22 @@ pub(super) fn equations_sorted(size: usize) -> Instance {
     model(size, size, text)
 }
 
+/// Each transition swaps a pair, whose halves the equation makes equal.
+pub(super) fn transitions(size: usize) -> Instance {
+    let text = "signature h/2 {c#/0}\nplaces A B
+{transition t#\n  take A: h(X, c#)\n  put  A: h(c#, X)|\n}
+equation e: A - h(B, B) = 0";
+    model(size, 1, text)
+}
+
+/// Each transition asks twice for a value that is there once.
+pub(super) fn transitions_right_side(size: usize) -> Instance {
+    let text = "signature f/1 {c#/0}\nplaces A B
+{transition t#\n  take A: c#\n  take B: c#|\n}
+equation e: A + B = {c#| + }";
+    model(size, 1, text)
+}
+
 /// Each arc has a variable of its own.
 pub(super) fn arcs(size: usize) -> Instance {
     let text = "signature f/1 c/0\nplaces Sink {A#}
@@ -143,6 +159,32 @@ equation e: A - B = 0";
     model(size, 0, text)
 }
 
+/// The guard allows each element but the one that the equation counts.
+pub(super) fn guard_sorted(size: usize) -> Instance {
+    let text = "sort S = last | {c#| | }\nplaces A : S
+transition t\n  if {X = c#| or }\n  put  A: X
+equation e: [A = last]*|A| = 0";
+    model(size, 1, text)
+}
+
+/// The filters count each element but the one that the transition puts.
+pub(super) fn filters(size: usize) -> Instance {
+    let text = "sort S = last | {c#| | }\nplaces A : S
+transition t\n  take A: X\n  put  A: last
+equation e: {[A = c#]*A| + } = c0";
+    model(size, 0, text)
+}
+
+/// The transition asks for one token more than there are.
+pub(super) fn multiplicity(size: usize) -> Instance {
+    let text = format!(
+        "signature f/1 c/0\nplaces A B
+transition t\n  take A: {size}*X\n  take B: X
+equation e: A + B = {size}*c"
+    );
+    model(size, 1, &text)
+}
+
 /// Each partner leaves the step without effect.
 pub(super) fn partners(size: usize) -> Instance {
     let text = "signature h/2 {c#/0}\nplaces A {B#}
@@ -187,4 +229,19 @@ transition start\n  take Think: X\n  take Fork: X + next(X)\n  put  Eat: X
 equation right: Fork + Eat + next(Eat) = all
 equation wrong: Fork + Eat + prev(Eat) = all";
     model(size, 1, &format!("sort Seat = 0..{size}\n{text}"))
+}
+
+pub(super) fn sorts(size: usize) -> Instance {
+    let text = "{sort S# = 1..3\nplaces P# : S#|\n}
+{transition t#\n  take P#: X\n  put  P^: Y|\n}
+equation e: {1@P#| + } = 1";
+    model(size, 1, text)
+}
+
+/// The transition turns a tuple round, and so changes its first component.
+pub(super) fn components(size: usize) -> Instance {
+    let text = "sort S = 1..3\nplaces A : ({S|, })
+transition t\n  take A: ({X#|, })\n  put  A: ({X^|, })
+equation e: A.1 = all";
+    model(size, 0, text)
 }

@@ -1,6 +1,6 @@
 //! Shapes for validity and for exploration.
 
-use super::{Instance, model};
+use super::{Instance, model, table};
 
 pub(super) fn valid_equations(size: usize) -> Instance {
     let text = "places {A# B#}
@@ -25,6 +25,19 @@ pub(super) fn ring_bound(size: usize) -> Instance {
 initial P0: 1
 inequality e: P1 <= 1";
     model(size, 1, text)
+}
+
+pub(super) fn sorted_ring_bound(size: usize) -> Instance {
+    let text = "sort S = any\nplaces {P#} : S
+{transition t#\n  take P#: X\n  put  P^: X|\n}
+initial P0: all
+inequality e: P1 <= all";
+    model(size, 1, text)
+}
+
+pub(super) fn neighbours(size: usize) -> Instance {
+    let text = table(size) + "\ninequality e: Eat + next(Eat) <= all";
+    model(size, 1, &text)
 }
 
 pub(super) fn long_run(size: usize) -> Instance {
@@ -83,4 +96,20 @@ pub(super) fn arcs_one_place(size: usize) -> Instance {
 transition t\n  take A: {c#| + } + f(X)
 initial A: {c#| + } + f(c0)";
     model(size, 1, text)
+}
+
+/// One token goes through all constants, each with a transition of its own.
+pub(super) fn transitions(size: usize) -> Instance {
+    let text = "signature f/1 {c#/0}\nplaces A
+{transition t#\n  take A: c#\n  put  A: c^|\n}
+initial A: c0";
+    model(size, size, text)
+}
+
+/// One token goes round a sort.
+pub(super) fn walk(size: usize) -> Instance {
+    let text = "places A : S
+transition t\n  take A: X\n  put  A: next(X)
+initial A: 1";
+    model(size, size, &format!("sort S = 1..{size}\n{text}"))
 }

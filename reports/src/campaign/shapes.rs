@@ -1,7 +1,7 @@
 //! A family of shapes: a series for each, with a job for each size.
 
 use anyhow::{Result, ensure};
-use apn_generators::{Question, Shape};
+use apn_generators::testing::Shape;
 use serde::Deserialize;
 
 use super::file::{Family, LimitsTable, Setting};
@@ -15,6 +15,7 @@ pub struct ShapesTable {
     #[serde(default = "default_name")]
     family: String,
     shapes: Option<Sweep>,
+    except: Option<Sweep>,
     sizes: Sweep,
     #[serde(default)]
     limits: LimitsTable,
@@ -31,34 +32,31 @@ impl Family for ShapesTable {
 
     fn expand(&self, setting: &Setting) -> Result<Vec<Series>> {
         let known = Vec::from_iter(Shape::ALL.iter().map(|shape| shape.name()));
-        let names = Sweep::among(&self.shapes, "shapes", &known)?;
-        let sizes = self.sizes.numbers("sizes", 2, u32::MAX.into())?;
+        let mut names = Sweep::among(&self.shapes, "shapes", &known)?;
+        if let Some(except) = &self.except {
+            let except = except.names("except", &names)?;
+            names.retain(|name| !except.contains(name));
+            ensure!(!names.is_empty(), "`except` leaves no shape");
+        }
+        let sizes = self.sizes.numbers(
+            "sizes",
+            *Shape::SIZES.start() as u64,
+            *Shape::SIZES.end() as u64,
+        )?;
         ensure!(
             sizes.len() > 1,
             "growth shows only between two `sizes` or more"
         );
         check_room(names.len().checked_mul(sizes.len()), setting.room)?;
-        // All shapes have the same range of sizes, and this one is quick to build.
-        let largest = usize::try_from(sizes[sizes.len() - 1])?;
-        "sort".parse::<Shape>()?.instance(largest)?;
         let limits = self.limits.over(setting.limits)?;
         let job = |name: &str, size: u64| {
             let source = Source::Shape(name.to_owned());
-            let method = match name.parse::<Shape>()?.question() {
-                Question::Check => "check",
-                Question::Validity => "validity",
-                Question::Explore => "explore",
-                Question::Invariants => "invariants",
-                Question::Bounds => "bounds",
-                Question::Zeros => "zeros",
-                Question::Convert(_) => "convert",
-            };
             Ok(Job {
                 instance: Instance {
                     size: Some(size.try_into()?),
                     ..Instance::new(&self.family, &format!("{name}/n{size}"), source)
                 },
-                method: method.to_owned(),
+                method: name.parse::<Shape>()?.question().command().to_owned(),
                 limits,
             })
         };

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
 use apn_engine::{Group, Limit, Method, Model, Options, Stability, Validity, ZeroMethod};
-use apn_generators::{Question, Shape};
+use apn_generators::testing::{Question, Shape};
 
 use super::measure::{options, rest, sample};
 use super::worker::reached;
@@ -44,11 +44,13 @@ pub fn serve(job: &Job, shape: Shape, row: &mut Row) -> Result<()> {
         return Ok(());
     }
     row.count = Some(reply.answer);
-    if reply.answer != expected {
-        row.check = Some(Check::Disagrees);
-        row.detail = format!("the answer is {}, but built to be {expected}", reply.answer);
-    } else if !matches!(shape.question(), Question::Convert(_)) {
-        row.check = Some(Check::Planted);
+    match expected {
+        Some(expected) if expected != reply.answer => {
+            row.check = Some(Check::Disagrees);
+            row.detail = format!("the answer is {}, but built to be {expected}", reply.answer);
+        }
+        Some(_) => row.check = Some(Check::Planted),
+        None => {}
     }
     if row.work.is_none() {
         row.work = least_work(|work| {
@@ -107,8 +109,11 @@ fn ask(job: &Job, question: Question, model: &Model, options: &Options) -> Resul
             let found = model.explore(options);
             (reply.answer, reply.limit) = (found.steps(), found.limit());
         }
-        Question::Invariants => {
-            let found = model.invariants(&Group::default(), options)?;
+        Question::Invariants | Question::Semiflows => {
+            let found = match question {
+                Question::Semiflows => model.semiflows(options),
+                _ => model.invariants(&Group::default(), options),
+            }?;
             reply.answer = found.iter().len() as u64;
             (reply.work, reply.limit) = (Some(found.work()), found.limit());
         }
@@ -128,6 +133,11 @@ fn ask(job: &Job, question: Question, model: &Model, options: &Options) -> Resul
             let found = equation.zeros(ZeroMethod::Basis)?.count(options);
             reply.answer = found.zeros();
             (reply.work, reply.limit) = (Some(found.work()), found.limit());
+        }
+        Question::Unfold => {
+            let unfolded = model.unfolded()?;
+            reply.answer = unfolded.places().len() as u64;
+            reply.work = Some(length(format_args!("{unfolded:#}"))?);
         }
         Question::Convert(format) => {
             reply.work = Some(match format {
@@ -159,6 +169,32 @@ fn length(text: impl Display) -> Result<u64> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::job::{Instance, Limits, Source};
+
+    #[test]
+    fn each_shape_has_the_answer_that_it_is_built_for() {
+        let job = Job {
+            instance: Instance::new("f", "s", Source::Shape(String::new())),
+            method: String::new(),
+            limits: Limits {
+                seconds: 1e6,
+                bytes: u64::MAX,
+                work: None,
+            },
+        };
+        for shape in Shape::ALL {
+            for size in [2, 3, 9] {
+                let (text, answer) = shape.instance(size).unwrap();
+                let model = Model::parse(&text).expect(&text);
+                let reply = ask(&job, shape.question(), &model, &options(&job)).expect(&text);
+                assert_eq!(
+                    (reply.answer, reply.limit),
+                    (answer.unwrap_or(0), None),
+                    "{text}"
+                );
+            }
+        }
+    }
 
     #[test]
     fn the_least_work_is_found_within_a_hundredth() {

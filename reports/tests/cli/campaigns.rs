@@ -264,6 +264,6 @@ fn the_shipped_campaigns_load_and_the_quick_one_is_part_of_the_built_in_one() {
         None
     );
     assert!(jobs("fuzz").len() >= 10);
-    assert!(jobs("shapes").len() >= 2 * apn_generators::Shape::ALL.len());
+    assert!(jobs("shapes").len() >= 2 * apn_generators::testing::Shape::ALL.len());
     assert!(jobs("full").len() > built_in.len());
 }
