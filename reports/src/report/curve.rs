@@ -45,8 +45,16 @@ impl<'a> Curve<'a> {
         curve.shape = (curve.theory.shape).unwrap_or_else(|| curve.series(curve.lead).shape());
         for &metric in &Metric::ALL[curve.lead as usize..] {
             let series = curve.series(metric);
-            curve.fits[metric as usize] =
-                series.fit(curve.shape, |slope| curve.admits(metric, slope));
+            // No method keeps an exponential number of zeros, so memory has a shape of its own.
+            let shape = match metric {
+                Metric::Memory if curve.shape.is_stepwise() => series.shape(),
+                _ => curve.shape,
+            };
+            let fit = series.fit(shape, |slope| curve.admits(metric, slope));
+            curve.fits[metric as usize] = match (metric, curve.fit(Metric::Work)) {
+                (Metric::Time, Some(work)) => fit.map(|fit| series.beside(fit, &work)),
+                _ => fit,
+            };
         }
         curve
     }

@@ -14,6 +14,8 @@ pub use series::{Estimate, Series};
 const LEAST_SIZES: usize = 5;
 /// Costs within this factor of each other are flat.
 const FLAT: f64 = 1.5;
+/// A cost of so many times the least one is clear of the fixed cost.
+const CLEAR: f64 = 5.0;
 /// The root mean square by which a law may miss the logarithms of the costs.
 const MOST_MISFIT: f64 = 0.25;
 
@@ -29,7 +31,7 @@ pub enum Shape {
 
 impl Shape {
     /// Whether growth is a factor for each step of the size, and not an exponent.
-    fn is_stepwise(self) -> bool {
+    pub fn is_stepwise(self) -> bool {
         matches!(self, Self::Exponential | Self::Superexponential)
     }
 
@@ -50,8 +52,10 @@ impl Shape {
 #[derive(Clone, Copy, Debug)]
 enum Kind {
     Flat,
-    /// The cost falls by half or more on the way, so no slope describes it.
+    /// The cost falls on the way, by half and by much of its range, so no slope describes it.
     Erratic,
+    /// A fixed cost is so large a part that the local slope says nothing of the rest.
+    Hidden,
     Local {
         is_rising: bool,
     },
@@ -145,12 +149,31 @@ impl Series {
         };
         Some(if most - least <= FLAT.ln() && range.1 >= 4.0 * range.0 {
             level(Kind::Flat)
-        } else if fall >= 2f64.ln() {
+        } else if fall >= 2f64.ln().max((most - least) / 4.0) {
             level(Kind::Erratic)
         } else {
             let mut laws = starts.into_iter().filter_map(|from| self.law(shape, from));
             (laws.find(|law| admitted(&law.slope))).unwrap_or_else(|| self.local(shape))
         })
+    }
+
+    /// Withholds a local slope that a fixed cost keeps below the slope of its `cause`.
+    pub fn beside(&self, fit: Fit, cause: &Fit) -> Fit {
+        let points = self.points(fit.shape);
+        let least = points.iter().map(|point| point.1).fold(f64::MAX, f64::min);
+        let first = points[self.sizes.partition_point(|&size| size < fit.range.0)].1;
+        let is_hidden = matches!(fit.kind, Kind::Local { .. })
+            && cause.slope.value > 0.0
+            && fit.slope.high() < 0.9 * cause.slope.value
+            && first - least < CLEAR.ln();
+        Fit {
+            kind: if is_hidden { Kind::Hidden } else { fit.kind },
+            slope: Estimate {
+                interval: fit.slope.interval.filter(|_| !is_hidden),
+                ..fit.slope
+            },
+            ..fit
+        }
     }
 
     fn law(&self, shape: Shape, from: usize) -> Option<Fit> {

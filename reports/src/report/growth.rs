@@ -57,7 +57,7 @@ pub struct Figure<'a> {
     /// Whether the family's series grow along this axis.
     pub is_primary: bool,
     /// What all its rows have in common.
-    pub caption: String,
+    caption: String,
     pub curves: Vec<Curve<'a>>,
 }
 
@@ -138,6 +138,12 @@ impl<'a> Figure<'a> {
             caption: caption.join(", "),
             curves,
         })
+    }
+
+    /// `subject`, and the caption if there is one.
+    pub fn described(&self, subject: &str) -> String {
+        let colon = if self.caption.is_empty() { "" } else { ": " };
+        format!("{subject}{colon}{}", self.caption)
     }
 
     pub fn symbol(&self) -> &'static str {

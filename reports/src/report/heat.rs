@@ -63,7 +63,7 @@ pub fn section(rows: &[Row], plots: &Plots) -> Markup {
         @for maps in &families {
             @let row = maps[0].rows[0];
             h3 { (row.family) " " small { (task(row.table)) ": the median over seeds; each map has its own logarithmic shades" } }
-            .plots { @for map in maps { (plot(plots, &map.file())) } }
+            .plots.maps { @for map in maps { (plot(plots, &map.file())) } }
         }
     }
 }
@@ -132,8 +132,8 @@ impl Map<'_> {
             root.draw_text(&text, &font(28, ink, HPos::Center), centre(column, line))?;
             if is_counted {
                 root.draw(&Circle::new(
-                    (corners[1].0 - 10, corners[0].1 + 10),
-                    5,
+                    (corners[1].0 - 8, corners[0].1 + 7),
+                    4,
                     ink.stroke_width(2),
                 ))?;
             }

@@ -119,11 +119,11 @@ fn reading_guide(report: &Report) -> Markup {
             "A cross marks a size at which a job hit a limit; unfinished jobs count as dearer than all others."
         }
         p {
-            "Each row has one shape, from theory where there is one, and all its measures are fitted to that shape. "
+            "Each row has one shape, from theory where there is one, and its zeros, work and time are fitted to that shape. "
             "A " b { "law" } " is in bold, and dashed in the plots. It allows for a fixed cost, and is given only where the range is long, "
             "the slope is steady, and theory allows it to last. Elsewhere the row has the " i { "local slope" } ", which is no law: "
             "slope k means that twice the size costs 2" sup { "k" } " times as much, and “×b a step” that one more costs b times as much. "
-            "A local slope may lie well below the degree that it tends to, and a fixed cost lowers that of time. "
+            "A local slope may lie well below the degree that it tends to. A time is “too quick to tell” where a fixed cost hides its growth. "
             "Fits follow the geometric mean of the seeds, and brackets hold their 95% interval unless it is too narrow to show. "
             "Each figure speaks only of the sizes below it, at which every seed has a value."
         }
@@ -144,7 +144,7 @@ fn growth(axis: Axis, figures: &[&Figure], plots: &Plots) -> Markup {
         h2 id={ "by-" (axis) } { "Growth with the " (axis.name()) " " (axis.symbol()) }
         (tables::laws(figures))
         @for figure in figures {
-            h3 id=(tables::anchor(figure)) { (figure.family) " " small { (task(figure.table)) ": " (figure.caption) } }
+            h3 id=(tables::anchor(figure)) { (figure.family) " " small { (figure.described(task(figure.table))) } }
             @let comparisons = figure.against_auto();
             @if !comparisons.is_empty() { p { (comparisons.join(" ")) } }
             .plots {

@@ -159,7 +159,7 @@ fn growth(figure: &Figure, curves: &[&Curve], metric: Metric) -> Chart {
     };
     Chart {
         title: format!("{}: {}", task(figure.table), metric.title()),
-        caption: format!("{}: {}", figure.family, figure.caption),
+        caption: figure.described(figure.family),
         x_name: format!("{} {}", figure.axis.name(), figure.symbol()),
         x,
         y,

@@ -36,7 +36,7 @@ pub fn laws(figures: &[&Figure]) -> Markup {
                             @if curve.theory.shape.is_some() { (curve.shape.name()) } @else { small { "fitted as " (curve.shape.name()) } }
                             small.block { (curve.theory.claim) }
                         }
-                        @for metric in Metric::ALL { td { (law(figure, curve, metric)) } }
+                        @for metric in Metric::ALL { td.fit { (law(figure, curve, metric)) } }
                         td { (reach(figure, curve)) }
                     }
                 }
@@ -47,7 +47,7 @@ pub fn laws(figures: &[&Figure]) -> Markup {
         &[
             "family",
             "method",
-            "shape, and what is proven",
+            "shape, and proven in the limit",
             "zeros",
             "work",
             "time",
@@ -63,7 +63,7 @@ fn law(figure: &Figure, curve: &Curve, metric: Metric) -> Markup {
         return html! { @if figure.metrics().contains(&metric) { small { "too few points" } } };
     };
     html! {
-        (fit.markup(figure.symbol())) small { (fit.interval()) }
+        span { (fit.markup(figure.symbol())) } " " small { (fit.interval().trim_start()) }
         small.block {
             (fit.sizes(figure.symbol()))
             @if metric == curve.lead && fit.is_rising() { ", rising" }
@@ -79,7 +79,7 @@ fn reach(figure: &Figure, curve: &Curve) -> Markup {
             Some(size) => { (figure.symbol()) " = " (units::count(size)) },
             None => "none",
         }
-        @if reached.is_some() && reached != curve.sizes.last().map(|point| point.0) { " " small { "then a limit" } }
+        @if reached.is_some() && reached != curve.sizes.last().map(|point| point.0) { small.block { "then a limit" } }
         @if let Some(size) = curve.counted_to() { small.block { "counted to " (units::count(size)) } }
     }
 }

@@ -68,7 +68,7 @@ impl Theory {
 
     /// Whether a law with this slope could go on for ever.
     pub fn admits(&self, slope: &Estimate) -> bool {
-        slope.high() >= 0.99 * self.slopes.0 && slope.value <= 1.002 * self.slopes.1
+        (0.99 * self.slopes.0..=1.002 * self.slopes.1).contains(&slope.value)
     }
 }
 

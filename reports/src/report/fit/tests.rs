@@ -91,6 +91,29 @@ fn a_short_or_bent_range_gives_the_local_slope_and_no_law() {
 }
 
 #[test]
+fn one_dip_does_not_spoil_a_steep_rise() {
+    let dipping = text(&CAMPAIGN, |n| n.powi(8) / if n == 8.0 { 8.0 } else { 1.0 });
+    assert_eq!(dipping.unwrap(), "slope 8.0");
+}
+
+#[test]
+fn a_time_that_is_mostly_fixed_gets_no_slope() {
+    let time = |sizes: &[f64], cost: fn(f64) -> f64| {
+        let series = |law: fn(f64) -> f64| Series::new(sizes.iter().map(|&n| (n, vec![law(n)])));
+        let fit = |law| series(law).fit(Shape::Polynomial, |_| false).unwrap();
+        let fit = series(cost).beside(fit(cost), &fit(|n| n.powi(3)));
+        fit.text("n", str::to_owned)
+    };
+    assert_eq!(
+        time(&DOUBLING[..4], |n| 500.0 + n.powi(3)),
+        "too quick to tell"
+    );
+    assert_eq!(time(&DOUBLING, |n| 500.0 + n.powi(3)), "slope 3.0");
+    // Steps that get cheaper are a finding, and no fixed cost.
+    assert_eq!(time(&DOUBLING, |n| n * n), "slope 2.0");
+}
+
+#[test]
 fn theory_can_withhold_a_law() {
     let mut noise = Noise::new();
     let cubic = noise.series(&DOUBLING, 1, 0.0, |n| n.powi(3));

@@ -37,6 +37,7 @@ impl Fit {
         match (self.kind, self.shape.is_stepwise()) {
             (Kind::Flat, _) => ("flat".to_owned(), None),
             (Kind::Erratic, _) => ("not monotone".to_owned(), None),
+            (Kind::Hidden, _) => ("too quick to tell".to_owned(), None),
             (Kind::Local { .. }, false) => (format!("slope {number}"), None),
             (Kind::Local { .. }, true) => (format!("×{number} a step"), None),
             (Kind::Law(_), false) => (symbol.to_owned(), Some(number)),
@@ -83,6 +84,7 @@ impl Fit {
             @match (self.kind, self.shape.is_stepwise()) {
                 (Kind::Flat, _) => { "stays within a factor of " (FLAT) }
                 (Kind::Erratic, _) => "is not monotone",
+                (Kind::Hidden, _) => "is hidden by a fixed cost",
                 (Kind::Local { .. }, false) => { "has a local slope of " (number) }
                 (Kind::Local { .. }, true) => { "grows by a factor of " (number) }
                 (Kind::Law(_), _) => { "grows like " (self.markup(symbol)) }
