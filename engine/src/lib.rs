@@ -45,10 +45,10 @@ mod stability;
 mod validity;
 mod zeros;
 
+pub use algebra::group::Group;
 pub use error::Error;
 pub use format::{Notation, ReadError, SmtEncoding};
-// For the other crates of this workspace; not part of the stable interface.
-pub use algebra::group::Group;
+// What is hidden serves the other crates of this workspace, and is no stable interface.
 #[doc(hidden)]
 pub use format::{decode, quoted, read_bounded};
 pub use invariants::{Invariant, Invariants};
@@ -58,6 +58,8 @@ pub use model::{SortShape, TermShape};
 pub use num_bigint::BigInt;
 pub use options::{Limit, Options, Path, Tuning};
 pub use reachability::{Exploration, Run};
+#[doc(hidden)]
+pub use stability::hold_solver_reserve;
 pub use stability::{Decision, Method, Reason, Stability, Witness};
 pub use validity::{Assessment, Bounds, Certificate, Claim, Inference, Proof, Validity};
 pub use zeros::{Enumeration, ZeroMethod, Zeros};

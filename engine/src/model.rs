@@ -7,6 +7,7 @@ pub(crate) mod marking;
 mod patterns;
 mod rule;
 mod structure;
+mod survey;
 mod unfolding;
 mod view;
 
@@ -19,9 +20,10 @@ pub(crate) use labels::{Labelling, Labels};
 pub(crate) use patterns::Patterns;
 pub(crate) use rule::Rule;
 pub use structure::{SortShape, TermShape};
+pub(crate) use survey::Survey;
 pub use view::{Equation, Step, Term, Tokens, Transition};
 
-use crate::algebra::term::{Head, TermId, Terms, narrow};
+use crate::algebra::term::{Head, TermId, Terms};
 use crate::model::marking::Monomial;
 
 pub(crate) type PlaceId = usize;
@@ -92,6 +94,7 @@ pub struct Model {
     pub(crate) initial: Vec<Monomial>,
     pub(crate) equations: Vec<EquationData>,
     pub(crate) warnings: Vec<String>,
+    pub(crate) survey: Survey,
 }
 
 impl Model {
@@ -106,6 +109,7 @@ impl Model {
             initial: Vec::new(),
             equations: Vec::new(),
             warnings: Vec::new(),
+            survey: Survey::default(),
         }
     }
 
@@ -219,15 +223,10 @@ impl Model {
         self.signature.len() == 1 && !self.is_sorted()
     }
 
-    /// The constants, of which a model has at least one.
-    pub(crate) fn constants(&self, terms: &mut Terms) -> Vec<TermId> {
-        let constants = self
-            .signature
-            .values()
-            .enumerate()
-            .filter(|(_, arity)| **arity == 0);
-        constants
-            .map(|(symbol, _)| terms.make(Head::Symbol(narrow(symbol)), &[]))
-            .collect()
+    /// The constant with this number. A model has at least one.
+    pub(crate) fn constant(&self, terms: &mut Terms, number: usize) -> Option<TermId> {
+        let symbols = (0..).zip(self.signature.values());
+        let (symbol, _) = symbols.filter(|entry| *entry.1 == 0).nth(number)?;
+        Some(terms.make(Head::Symbol(symbol), &[]))
     }
 }

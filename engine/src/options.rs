@@ -51,6 +51,8 @@ impl fmt::Display for Limit {
 #[derive(Clone)]
 pub struct Options {
     pub(crate) timeout: Option<Duration>,
+    /// How long after the timeout what was found may still be checked.
+    grace: Duration,
     pub(crate) max_work: u64,
     pub(crate) max_markings: usize,
     threads: usize,
@@ -63,6 +65,7 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             timeout: None,
+            grace: Duration::ZERO,
             max_work: u64::MAX,
             max_markings: 5_000_000,
             threads: 0,
@@ -95,6 +98,7 @@ impl Options {
     pub fn timeout(self, timeout: Duration) -> Self {
         Self {
             timeout: Some(timeout),
+            grace: (timeout / 20).max(Duration::from_millis(100)),
             ..self
         }
     }
@@ -153,6 +157,17 @@ impl Options {
             timeout,
             ..self.clone()
         }
+    }
+
+    /// For checking what a search from `started` on has found. See [`Meter::overtime`].
+    pub(crate) fn overtime(&self, started: Instant) -> Self {
+        Self {
+            timeout: (self.timeout).map(|timeout| timeout.saturating_add(self.grace)),
+            grace: Duration::ZERO,
+            interrupt: None,
+            ..self.clone()
+        }
+        .after(started)
     }
 
     pub(crate) fn thread_count(&self) -> usize {

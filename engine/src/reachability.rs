@@ -4,6 +4,7 @@ mod firing;
 mod free;
 mod gauge;
 mod hunt;
+mod join;
 mod matching;
 mod run;
 mod search;
@@ -11,17 +12,24 @@ mod store;
 
 pub(crate) use self::hunt::hunt;
 pub use self::run::Run;
-use crate::algebra::sizes::least_sizes;
 use crate::algebra::term::Size;
 use crate::model::Model;
 use crate::options::{Limit, Options};
 
 /// What a search of the reachable markings found.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Eq)]
 pub struct Exploration {
     markings: u64,
     steps: u64,
     limit: Option<Limit>,
+    work: u64,
+}
+
+/// Two that found the same are equal, whatever that cost.
+impl PartialEq for Exploration {
+    fn eq(&self, other: &Self) -> bool {
+        (self.markings, self.steps, self.limit) == (other.markings, other.steps, other.limit)
+    }
 }
 
 impl Exploration {
@@ -39,6 +47,12 @@ impl Exploration {
     pub fn limit(&self) -> Option<Limit> {
         self.limit
     }
+
+    /// The count of search steps.
+    #[doc(hidden)]
+    pub fn work(&self) -> u64 {
+        self.work
+    }
 }
 
 impl Model {
@@ -46,10 +60,7 @@ impl Model {
     /// [`with_size`](Self::with_size). Without one, the counts are those of its least size, and
     /// only lower bounds.
     pub fn explore(&self, options: &Options) -> Exploration {
-        let (least, mut terms) = (
-            least_sizes(&self.terms, self.net_terms()),
-            self.terms.clone(),
-        );
+        let (least, mut terms) = (self.least_sizes(), self.terms.clone());
         least
             .iter()
             .for_each(|&(sort, size)| terms.set_size(sort, Some(Size::Exactly(size))));

@@ -9,6 +9,7 @@ mod backtrack;
 mod balance;
 mod cell;
 mod choice;
+mod circuits;
 mod completion;
 mod cover;
 mod covering;
@@ -28,6 +29,7 @@ use std::str::FromStr;
 
 pub(crate) use self::assumption::{Assumptions, Enabling};
 use self::decision::{Halt, Outcome, Violation, decide};
+pub use self::learning::hold_solver_reserve;
 pub use self::witness::Witness;
 use crate::algebra::workspace::Workspace;
 use crate::error::Error;

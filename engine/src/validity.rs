@@ -61,6 +61,7 @@ pub struct Assessment<'m> {
     holds_initially: bool,
     breaking: Option<Transition<'m>>,
     markings: u64,
+    work: u64,
 }
 
 impl<'m> Assessment<'m> {
@@ -87,6 +88,12 @@ impl<'m> Assessment<'m> {
     /// The reachable markings that had been seen when the answer was given.
     pub fn markings(&self) -> u64 {
         self.markings
+    }
+
+    /// The search steps for all equations, up to this answer.
+    #[doc(hidden)]
+    pub fn work(&self) -> u64 {
+        self.work
     }
 }
 

@@ -6,15 +6,15 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::group::Group;
 use super::representatives::Profile;
 use super::sort::{Kind, SortId};
 use super::sum::Sum;
-use super::term::{Head, TermId, Terms, narrow};
+use super::term::{Bindings, Head, TermId, Terms, narrow};
 use super::workspace::Workspace;
-use crate::options::Limit;
+use crate::options::{Limit, Path};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Case {
@@ -26,7 +26,8 @@ pub(crate) struct Case {
 
 /// What sets a case apart from its parent.
 enum Branch {
-    Bind(TermId, TermId),
+    /// Values for some variables. None of the values has one of them.
+    Bind(Bindings),
     Deny(TermId),
     Assume(TermId),
 }
@@ -105,7 +106,7 @@ impl<'a> Cases<'a> {
     /// sort is needed for that.
     pub fn next_unfinished(&mut self, space: &mut Workspace) -> Result<Option<Rc<Case>>, Limit> {
         while let Some((parent, branch)) = self.open.pop() {
-            space.meter.spend(1)?;
+            space.spend(1)?;
             space
                 .meter
                 .room(128)
@@ -134,15 +135,15 @@ impl<'a> Cases<'a> {
         let terms = &mut space.terms;
         let (mut guard, mut steps) = (parent.guard, Vec::new());
         match *branch {
-            Branch::Bind(variable, value) => {
-                guard = terms.replace(guard, &[(variable, value)]);
-                steps.push((variable, value));
+            Branch::Bind(ref bindings) => {
+                guard = terms.replace(guard, bindings);
+                steps.push(bindings.clone());
             }
             Branch::Deny(atom) => {
                 let (never, denial) = (terms.truth(false), terms.not(atom));
                 guard = terms.replace(guard, &[(atom, never)]);
                 guard = terms.and(guard, denial);
-                steps.push((atom, never));
+                steps.push(vec![(atom, never)]);
             }
             Branch::Assume(condition) => guard = terms.and(guard, condition),
         }
@@ -153,7 +154,7 @@ impl<'a> Cases<'a> {
         {
             space.meter.spend(1 + terms.arguments(guard).len())?;
             guard = terms.replace(guard, &[step]);
-            steps.push(step);
+            steps.push(vec![step]);
         }
         if terms.as_truth(guard) == Some(false) {
             return Ok(None);
@@ -163,9 +164,9 @@ impl<'a> Cases<'a> {
             ..parent.clone()
         };
         for step in steps {
-            space.terms.replace_all(&mut case.mode, &[step]);
+            space.terms.replace_all(&mut case.mode, &step);
             for (sum, group) in case.sums.iter_mut().zip(&self.groups) {
-                *sum = sum.replace(space, group, &[step])?;
+                *sum = sum.replace(space, group, &step)?;
             }
         }
         Ok(Some(case))
@@ -179,13 +180,13 @@ impl<'a> Cases<'a> {
         let roots = || case.sums.iter().flat_map(Sum::terms);
         let subterms = terms.open_subterms(roots().chain(guard.iter().copied()));
         space.meter.spend(subterms.len())?;
-        let variable = |terms: &Terms, term: TermId| match terms.head(term) {
+        let free = |terms: &Terms, term: TermId| match terms.head(term) {
             Head::Variable(number) => Some((term, self.sorts[number as usize])),
             _ => None,
         };
         let finite = subterms
             .iter()
-            .filter_map(|&term| variable(terms, term))
+            .filter_map(|&term| free(terms, term))
             .find(|entry| terms.sorts().is_finite(entry.1));
         let is_denial = |&conjunct: &TermId| {
             terms.head(conjunct) == Head::Not
@@ -208,17 +209,22 @@ impl<'a> Cases<'a> {
             Ok((variable, sort)) => {
                 let mut profile = self.context.clone();
                 profile.scan(terms, roots().chain([case.guard]), &self.sorts);
-                self.values(space, &profile, variable, sort)?
+                let ordered = subterms.iter().filter_map(|&term| free(terms, term));
+                let ordered = ordered.filter(|entry| terms.sorts().elements(entry.1).is_some());
+                let first = (self.seen.len() == 1).then(|| ordered.collect());
+                let mut branches = self.values(space, &profile, variable, sort)?;
+                branches.splice(..0, first_mode(space, first.unwrap_or_default()));
+                branches
             }
             Err(None) => return Ok(false),
-            Err(Some((atom, (left, right)))) => match variable(terms, left) {
+            Err(Some((atom, (left, right)))) => match free(terms, left) {
                 Some((_, sort)) if !terms.bound_variables([right]).is_empty() => {
                     self.values(space, self.context, left, sort)?
                 }
-                _ => vec![Branch::Deny(atom), Branch::Bind(left, right)],
+                _ => vec![Branch::Deny(atom), Branch::Bind(vec![(left, right)])],
             },
         };
-        space.meter.spend(branches.len())?;
+        space.spend(branches.len())?;
         self.open.extend(
             branches
                 .into_iter()
@@ -262,7 +268,7 @@ impl<'a> Cases<'a> {
         };
         Ok(values
             .into_iter()
-            .map(|value| Branch::Bind(variable, value))
+            .map(|value| Branch::Bind(vec![(variable, value)]))
             .collect())
     }
 
@@ -275,13 +281,14 @@ impl<'a> Cases<'a> {
         spacing: usize,
     ) -> Vec<(TermId, TermId)> {
         let roots = case.sums.iter().flat_map(Sum::terms).chain([case.guard]);
-        let relevant = terms.variables(roots.clone());
+        let ranks: FxHashMap<u32, usize> = terms
+            .variables(roots.clone())
+            .into_iter()
+            .zip(1..)
+            .collect();
         let mut bindings = Vec::new();
         for number in terms.variables(roots.chain(case.mode.iter().copied())) {
-            let rank = relevant
-                .iter()
-                .position(|&other| other == number)
-                .map_or(0, |rank| rank + 1);
+            let rank = ranks.get(&number).copied().unwrap_or(0);
             bindings.push((
                 terms.variable(number),
                 terms.deep_value(self.sorts[number as usize], rank * spacing),
@@ -289,6 +296,16 @@ impl<'a> Cases<'a> {
         }
         bindings
     }
+}
+
+/// One mode often settles a question, and many variables are slow to bind one by one. The
+/// other branches still cover all modes.
+fn first_mode(space: &mut Workspace, variables: Vec<(TermId, SortId)>) -> Option<Branch> {
+    (variables.len() > space.tuning.split_singly).then(|| {
+        Path::FirstMode.note();
+        let first = |(variable, sort)| (variable, space.terms.element(sort, 0));
+        Branch::Bind(variables.into_iter().map(first).collect())
+    })
 }
 
 /// The variable and the term of an equality between the two.

@@ -69,6 +69,17 @@ impl Index {
 
     /// The numbers of all entries in that relation to `query`, and maybe others, in order.
     pub fn candidates(&mut self, terms: &Terms, relation: Relation, query: TermId) -> Vec<usize> {
+        (self.few_candidates(terms, relation, query, usize::MAX)).unwrap_or_default()
+    }
+
+    /// The [`candidates`](Self::candidates), unless there are more than `most`.
+    pub fn few_candidates(
+        &mut self,
+        terms: &Terms,
+        relation: Relation,
+        query: TermId,
+        most: usize,
+    ) -> Option<Vec<usize>> {
         if self.members.len() > COPIES * self.entries.len() {
             Path::IndexReset.note();
             *self = Self::new(std::mem::take(&mut self.entries), self.leaf);
@@ -101,9 +112,10 @@ impl Index {
         }
         let members = |&set: &u32| &self.members[span(&self.sets[set as usize].members)];
         let found = settled.iter().chain(&frontier).flat_map(members);
+        let found = found.take(most.saturating_add(1));
         let mut found: Vec<usize> = found.map(|&entry| entry as usize).collect();
         found.sort_unstable();
-        found
+        (found.len() <= most).then_some(found)
     }
 
     fn parts(&mut self, terms: &Terms, set: u32, position: u32) -> Range<u32> {
@@ -141,6 +153,7 @@ impl Index {
         };
         let members = &self.members[span(&self.sets[set as usize].members)];
         let mut members: Vec<(Option<Head>, u32)> = members.iter().map(with_symbol).collect();
+        terms.odometer.walk(members.len() * (1 + path.len()));
         members.sort_by_key(|member| member.0);
         let first = narrow(self.sets.len());
         for part in members.chunk_by(|a, b| a.0 == b.0) {

@@ -4,6 +4,7 @@
 //! between two elements that is wider than their reach can be narrowed, and no atom changes.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
@@ -20,7 +21,8 @@ pub(crate) type Positions = IndexSet<u32, FxBuildHasher>;
 /// What some terms use of one ordered sort.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Usage {
-    pub named: Positions,
+    /// Shared, since each case extends the profile of its equation, and seldom by a new element.
+    named: Rc<Positions>,
     shift: u64,
     ordered: bool,
     variables: u64,
@@ -77,7 +79,7 @@ impl Profile {
             };
             let usage = self.0.entry(sort).or_default();
             match head {
-                Head::Element(_, position) => drop(usage.named.insert(position)),
+                Head::Element(_, position) => usage.name(position),
                 Head::Shift(_, by) => usage.shift = usage.shift.max(by.unsigned_abs().into()),
                 Head::Less => usage.ordered = true,
                 Head::Variable(_) => usage.variables += 1,
@@ -107,7 +109,7 @@ impl Profile {
     pub fn merge(&mut self, other: &Self) {
         for (&sort, other) in &other.0 {
             let own = self.0.entry(sort).or_default();
-            own.named.extend(&other.named);
+            other.named.iter().for_each(|&position| own.name(position));
             own.ordered |= other.ordered;
             own.linked |= other.linked;
             own.variables += other.variables;
@@ -160,7 +162,7 @@ impl Profile {
             let bound = space.terms.bound_variables([summand.value]);
             let mut partial: Vec<Vec<u32>> = vec![Vec::new()];
             while let Some(chosen) = partial.pop() {
-                space.meter.spend(1)?;
+                space.spend(1)?;
                 space.meter.room(256).hold(values.len() + partial.len())?;
                 let Some(&(_, sort)) = bound.get(chosen.len()) else {
                     let bindings: Vec<(TermId, TermId)> = bound
@@ -276,6 +278,12 @@ impl Sum {
 }
 
 impl Usage {
+    fn name(&mut self, position: u32) {
+        if !self.named.contains(&position) {
+            Rc::make_mut(&mut self.named).insert(position);
+        }
+    }
+
     /// How far apart two elements can be that one atom relates.
     pub fn reach(&self) -> u64 {
         3 * self.shift + u64::from(self.ordered)
@@ -301,7 +309,7 @@ impl Usage {
 
     fn around(&self, size: u32, listed: u32, more: &[u32], radius: u64) -> Candidates {
         let (positions, local): (Vec<u32>, bool) = if self.reach() == 0 {
-            let mut named = self.named.clone();
+            let mut named = Positions::clone(&self.named);
             named.extend(more);
             named.extend((0..size).find(|position| !named.contains(position)));
             named.sort_unstable();

@@ -83,12 +83,12 @@ struct Sizes<'a, F> {
 
 impl<T, E: From<Limit>, F: FnMut(&mut Workspace) -> Result<Finding<T>, E>> Sizes<'_, F> {
     fn once(&mut self, space: &mut Workspace) -> Result<Finding<T>, E> {
-        space.meter.spend(1)?;
+        space.spend(1)?;
         let lasting = space.terms.len();
         let finding = (self.ask)(space)?;
         for (&(sort, _), known) in self.least.iter().zip(&mut self.rooms) {
             if space.terms.count(sort).is_none() {
-                space.meter.spend(space.terms.len() / 16)?;
+                space.spend(space.terms.len() / 16)?;
                 *known = room(space, sort).max(*known);
             }
         }

@@ -4,7 +4,7 @@ mod table;
 
 use num_bigint::BigInt;
 
-pub(crate) use self::table::Amount;
+pub(crate) use self::table::{Amount, Table};
 use super::group::{Element, Group};
 use super::sort::SortId;
 use super::term::{Head, TermId, Terms};
@@ -63,7 +63,7 @@ impl<'g> Adder<'g> {
     ) -> Result<(), Limit> {
         let mut pending = vec![(summand, bound)];
         while let Some((mut summand, mut bound)) = pending.pop() {
-            space.meter.spend(1)?;
+            space.spend(1)?;
             space
                 .meter
                 .room(256)

@@ -4,6 +4,7 @@
 mod arbitrary;
 mod bound;
 mod normal;
+mod odometer;
 mod values;
 mod walk;
 
@@ -14,6 +15,7 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 pub(crate) use self::bound::Bindings;
+use self::odometer::Odometer;
 pub(crate) use self::values::Size;
 pub(crate) use self::walk::Visit;
 use super::sort::{SortId, Sorts};
@@ -145,6 +147,7 @@ pub(crate) struct Terms {
     sizes: Vec<(SortId, Size)>,
     /// Sizes that the open sorts are known to reach.
     least: Vec<(SortId, u32)>,
+    pub odometer: Odometer,
 }
 
 impl Terms {

@@ -16,11 +16,50 @@ struct Cell {
     stamp: u64,
 }
 
+const PAGE: usize = 128;
+
+/// A cell for each term, made a page at a time. So a small question about a large model is cheap.
+#[derive(Default)]
+struct Cells {
+    /// Where each page ends in `cells`, or 0.
+    ends: Vec<usize>,
+    cells: Vec<Cell>,
+}
+
+impl Cells {
+    #[inline]
+    fn position(&self, term: TermId) -> Option<usize> {
+        let end = self.ends.get(term.index() / PAGE)?;
+        Some(end.checked_sub(PAGE)? + term.index() % PAGE)
+    }
+
+    #[inline]
+    fn at(&mut self, term: TermId) -> &mut Cell {
+        let position = self.position(term).unwrap_or_else(|| self.add_page(term));
+        &mut self.cells[position]
+    }
+
+    #[cold]
+    fn add_page(&mut self, term: TermId) -> usize {
+        let (page, start) = (term.index() / PAGE, self.cells.len());
+        let fresh = (page * PAGE..(page + 1) * PAGE).map(TermId::from_index);
+        self.cells.extend(fresh.map(|id| Cell {
+            parent: id,
+            size: 1,
+            schema: id,
+            stamp: 0,
+        }));
+        self.ends.resize(self.ends.len().max(page + 1), 0);
+        self.ends[page] = self.cells.len();
+        start + term.index() % PAGE
+    }
+}
+
 /// A most general unifier that grows by [`unify`](Self::unify) and shrinks by
 /// [`undo`](Self::undo). Paths are never compressed, so a union is undone in one step.
 #[derive(Default)]
 pub(crate) struct Unifier {
-    cells: Vec<Cell>,
+    cells: Cells,
     /// Each absorbed root, with the schema that its new root had before.
     trail: Vec<(TermId, TermId)>,
     clock: u64,
@@ -35,43 +74,40 @@ impl Unifier {
 
     pub fn undo(&mut self, mark: usize) {
         for (child, schema) in self.trail.drain(mark..).rev() {
-            let cell = &mut self.cells[child.index()];
+            let cell = self.cells.at(child);
             let (root, size) = (std::mem::replace(&mut cell.parent, child), cell.size);
-            let root = &mut self.cells[root.index()];
+            let root = self.cells.at(root);
             Path::LargeUndo.note_if(size >= 4);
             root.size -= size;
             root.schema = schema;
         }
     }
 
-    fn root(&self, mut term: TermId) -> TermId {
-        while self.cells[term.index()].parent != term {
-            term = self.cells[term.index()].parent;
+    /// The root of `term`'s class, and its schema.
+    #[inline]
+    fn class(&self, mut term: TermId) -> (TermId, TermId) {
+        while let Some(position) = self.cells.position(term) {
+            let cell = &self.cells.cells[position];
+            if cell.parent == term {
+                return (term, cell.schema);
+            }
+            term = cell.parent;
         }
-        term
+        (term, term)
     }
 
     /// The term that stands for `term`'s class. Its arguments are not resolved.
     pub fn schema(&self, term: TermId) -> TermId {
-        if term.index() < self.cells.len() {
-            self.cells[self.root(term).index()].schema
-        } else {
-            term
-        }
+        self.class(term).1
     }
 
     /// Adds the equation `left ≐ right`, or changes nothing and returns false.
     pub fn unify(&mut self, terms: &Terms, left: TermId, right: TermId) -> bool {
-        let fresh = (self.cells.len()..terms.len()).map(TermId::from_index);
-        self.cells.extend(fresh.map(|id| Cell {
-            parent: id,
-            size: 1,
-            schema: id,
-            stamp: 0,
-        }));
         let mark = self.mark();
         // Every class that was merged lies below `left`, and so does any new cycle.
-        let solvable = self.merge(terms, left, right) && self.is_acyclic(terms, left);
+        let merged = self.merge(terms, left, right);
+        terms.odometer.walk(self.mark() - mark);
+        let solvable = merged && self.is_acyclic(terms, left);
         if !solvable {
             self.undo(mark);
         }
@@ -82,19 +118,17 @@ impl Unifier {
         self.pairs.clear();
         self.pairs.push((left, right));
         while let Some((left, right)) = self.pairs.pop() {
-            let (left, right) = (self.root(left), self.root(right));
+            let ((left, a), (right, b)) = (self.class(left), self.class(right));
             if left == right {
                 continue;
             }
-            let (a, b) = (
-                self.cells[left.index()].schema,
-                self.cells[right.index()].schema,
-            );
             let schema = if terms.is_variable(b) {
                 a
             } else if terms.is_variable(a) {
                 b
-            } else if terms.head(a) == terms.head(b) {
+            } else if terms.head(a) == terms.head(b)
+                && !(terms.is_ground(a) && terms.is_ground(b) && a != b)
+            {
                 let arguments = terms.arguments(a).iter().zip(terms.arguments(b));
                 self.pairs.extend(arguments.map(|(&x, &y)| (x, y)));
                 if terms.is_ground(b) { b } else { a }
@@ -107,12 +141,15 @@ impl Unifier {
     }
 
     fn link(&mut self, left: TermId, right: TermId, schema: TermId) {
-        let mut roots = [left, right];
-        roots.sort_by_key(|root| self.cells[root.index()].size);
-        let [child, root] = roots;
-        self.cells[child.index()].parent = root;
-        let size = self.cells[child.index()].size;
-        let root = &mut self.cells[root.index()];
+        let is_smaller = self.cells.at(left).size <= self.cells.at(right).size;
+        let (child, root) = if is_smaller {
+            (left, right)
+        } else {
+            (right, left)
+        };
+        self.cells.at(child).parent = root;
+        let size = self.cells.at(child).size;
+        let root = self.cells.at(root);
         root.size += size;
         self.trail
             .push((child, std::mem::replace(&mut root.schema, schema)));
@@ -121,29 +158,33 @@ impl Unifier {
     fn is_acyclic(&mut self, terms: &Terms, start: TermId) -> bool {
         self.clock += 2;
         let (inside, finished) = (self.clock, self.clock + 1);
-        let start = self.root(start);
-        self.cells[start.index()].stamp = inside;
+        let start = self.class(start).0;
+        self.cells.at(start).stamp = inside;
         self.path.clear();
         self.path.push((start, 0));
+        let mut steps = 0;
         while let Some((class, position)) = self.path.pop() {
-            let schema = self.cells[class.index()].schema;
+            steps += 1;
+            let schema = self.cells.at(class).schema;
             let argument = terms.arguments(schema).get(position);
             let Some(&argument) = argument.filter(|_| !terms.is_ground(schema)) else {
-                self.cells[class.index()].stamp = finished;
+                self.cells.at(class).stamp = finished;
                 continue;
             };
             self.path.push((class, position + 1));
-            let child = self.root(argument);
-            let stamp = &mut self.cells[child.index()].stamp;
+            let child = self.class(argument).0;
+            let stamp = &mut self.cells.at(child).stamp;
             if *stamp == inside {
-                return false;
+                break;
             }
             if *stamp != finished {
                 *stamp = inside;
                 self.path.push((child, 0));
             }
         }
-        true
+        terms.odometer.walk(steps / 2);
+        // Only a cycle leaves the path unfinished.
+        self.path.is_empty()
     }
 
     /// Applies the unifier to each of `roots`.

@@ -13,12 +13,19 @@ pub(crate) struct Workspace {
 }
 
 impl Workspace {
-    /// Moves the terms to a workspace without limits.
-    pub fn unlimited(&mut self) -> Self {
+    /// Counts `work`, and with it the long walks through terms since the last call.
+    #[inline]
+    pub fn spend(&mut self, work: usize) -> Result<(), Limit> {
+        self.meter.spend(work + self.terms.odometer.take())
+    }
+
+    /// Moves the terms to a workspace for [checking](Meter::overtime) what was found.
+    pub fn overtime(&mut self) -> Self {
         Self {
             terms: std::mem::take(&mut self.terms),
+            unifier: Unifier::default(),
+            meter: self.meter.overtime(),
             tuning: self.tuning,
-            ..Self::new(&Terms::default(), &Options::new())
         }
     }
 

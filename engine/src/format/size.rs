@@ -4,7 +4,7 @@ use super::{ReadError, clip};
 use crate::algebra::sizes::least_sizes;
 use crate::algebra::sort::{Elements, MOST_ELEMENTS, SortId};
 use crate::algebra::term::Size;
-use crate::model::{EquationData, Model};
+use crate::model::{EquationData, Model, Survey};
 
 impl Model {
     /// A sort by its name, or by its label where that is unique.
@@ -54,6 +54,7 @@ impl Model {
             ),
             Some(_) => {
                 self.terms.set_size(sort, Some(Size::Exactly(size)));
+                self.survey = Survey::default();
                 return Ok(self);
             }
         };

@@ -59,7 +59,7 @@ impl Model {
                 let mut partners = (encoding == SmtEncoding::Partners)
                     .then(|| partners::Partners::new(self, equation));
                 if partners.is_none() {
-                    definition::declare(f, self, equation)?;
+                    definition::declare(f, self, terms, equation)?;
                 }
                 for transition in &self.transitions {
                     write!(f, "; transition {}\n{push}", comment(&transition.name))?;

@@ -121,7 +121,7 @@ impl Change {
         variable: TermId,
         value: TermId,
     ) -> Result<(), Limit> {
-        space.meter.spend(1 + self.tokens.len())?;
+        space.spend(1 + self.tokens.len())?;
         let mut roots: Vec<TermId> = self.terms().collect();
         space.terms.replace_all(&mut roots, &[(variable, value)]);
         self.guard = roots[self.tokens.len()];

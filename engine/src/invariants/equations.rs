@@ -1,5 +1,7 @@
 //! Completes symbolic invariants to equations, and has the engine confirm their text.
 
+use std::time::Instant;
+
 use num_bigint::BigInt;
 use num_traits::Signed;
 
@@ -9,7 +11,7 @@ use super::symbolic::Search;
 use super::template::Templates;
 use crate::algebra::group::Group;
 use crate::algebra::polynomial::Polynomial;
-use crate::algebra::sizes::{Finding, least_sizes};
+use crate::algebra::sizes::Finding;
 use crate::algebra::sum::Adder;
 use crate::algebra::term::{TermId, Terms};
 use crate::algebra::workspace::Workspace;
@@ -30,9 +32,8 @@ pub(super) struct Equations {
 }
 
 pub(super) fn find(model: &Model, group: &Group, options: &Options) -> Result<Equations, Error> {
-    let mut space = Workspace::new(&model.terms, options);
-    let least = least_sizes(&space.terms, model.net_terms());
-    space.terms.set_least_sizes(least);
+    let (started, mut space) = (Instant::now(), Workspace::new(&model.terms, options));
+    space.terms.set_least_sizes(model.least_sizes().to_vec());
     let initial = instantiate(&mut space.terms, &model.initial, &[]);
     let initial = folded(model, &mut space.terms, initial);
     let (mut result, mut found) = (Equations::default(), Vec::new());
@@ -46,7 +47,7 @@ pub(super) fn find(model: &Model, group: &Group, options: &Options) -> Result<Eq
         outcome
     });
     (result.limit, result.work) = (outcome.err(), space.meter.work());
-    let mut space = space.unlimited();
+    let mut space = space.overtime();
     for found in found {
         let is_torsion = found.round == Round::Torsion;
         match complete(&mut space, group, found, &initial) {
@@ -57,7 +58,12 @@ pub(super) fn find(model: &Model, group: &Group, options: &Options) -> Result<Eq
             Err(limit) => result.limit = result.limit.or(Some(limit)),
         }
     }
-    confirm(model.clone(), group, options, &mut result)?;
+    confirm(
+        model.clone(),
+        group,
+        &options.overtime(started),
+        &mut result,
+    )?;
     Ok(result)
 }
 
@@ -138,16 +144,23 @@ fn confirm(
     options: &Options,
     result: &mut Equations,
 ) -> Result<(), Error> {
-    let texts = std::mem::take(&mut result.texts);
+    let (started, texts) = (Instant::now(), std::mem::take(&mut result.texts));
     let borrowed: Vec<&str> = texts.iter().map(|entry| &*entry.0).collect();
     let model = (model.with_equations(&borrowed, group))
         .map_err(|error| Error::Internal(format!("an invariant does not read back: {error}")))?;
     for (equation, text) in model.equations().zip(texts) {
-        let decision = equation.stability(Method::Auto, options)?;
+        let decision = equation.stability(Method::Auto, &options.after(started))?;
         result.work += decision.work();
-        match (decision.stability(), holds_initially(equation, options)) {
+        match (
+            decision.stability(),
+            holds_initially(equation, &options.after(started)),
+        ) {
             (Stability::Stable(Reason::PlaceInvariant | Reason::Search), Ok(true)) => {
                 result.texts.push(text)
+            }
+            (Stability::Undecided(Limit::Timeout), _) => {
+                result.limit = result.limit.or(Some(Limit::Timeout));
+                break;
             }
             (&Stability::Undecided(limit), _) | (_, Err(limit)) => {
                 result.limit = result.limit.or(Some(limit))

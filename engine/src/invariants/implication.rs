@@ -178,7 +178,7 @@ impl Consequences {
     }
 
     fn insert(&mut self, space: &mut Workspace, entries: Vector) -> Result<bool, Limit> {
-        space.meter.spend(entries.len())?;
+        space.spend(entries.len())?;
         Calculator::within(space, |calculator| {
             self.span.insert(collect(entries), calculator)
         })

@@ -130,7 +130,7 @@ impl Builder<'_> {
             }
             space.meter.room(128).hold(self.entries + entries.len())?;
         }
-        space.meter.spend(entries.len())?;
+        space.spend(entries.len())?;
         entries.sort_unstable_by_key(|entry| entry.0);
         for like in entries.chunk_by(|a, b| a.0 == b.0) {
             let mut row = collect(

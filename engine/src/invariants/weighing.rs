@@ -77,12 +77,12 @@ impl Scales {
         [token, condition]: [TermId; 2],
     ) -> Result<Rc<[Share]>, Limit> {
         if let Some(known) = self.shares.get(&(from, token, condition)) {
-            space.meter.spend(1 + known.len() / 4)?;
+            space.spend(1 + known.len() / 4)?;
             return Ok(known.clone());
         }
         let (grid, mut shares) = (self.grid(templates, &mut space.terms, from), Vec::new());
         for (number, filter) in grid.filters.iter().enumerate() {
-            space.meter.spend(4)?;
+            space.spend(4)?;
             let terms = &mut space.terms;
             let passes = filter.map_or(condition, |filter| terms.product(filter, token));
             let both = terms.and(condition, passes);
@@ -90,7 +90,7 @@ impl Scales {
                 continue;
             };
             let sums = self.sums(space, &grid, from, token)?;
-            space.meter.spend(sums.len())?;
+            space.spend(sums.len())?;
             for (template, sum) in (narrow(number * sums.len())..).zip(&*sums) {
                 for summand in sum.summands() {
                     let shape = self.number(Shape {
@@ -126,7 +126,7 @@ impl Scales {
         let group = Group::default();
         let sums = (0..grid.values.len()).map(|number| {
             let mut adder = Adder::new(&group);
-            space.meter.spend(8)?;
+            space.spend(8)?;
             (grid.weight(number, 0, BigInt::ONE)).add_to(space, &mut adder, token, &BigInt::ONE)?;
             Ok(adder.finish())
         });
@@ -149,7 +149,7 @@ impl Scales {
         if !bindings.is_empty() {
             terms.replace_all(&mut roots[1..], bindings);
             if terms.as_truth(roots[1]) == Some(false) {
-                return space.meter.spend(2).map(|()| Vec::new());
+                return space.spend(2).map(|()| Vec::new());
             }
             terms.replace_all(&mut roots[..1], bindings);
         }

@@ -1,13 +1,17 @@
 //! Linear programs in floating point. What they give is a proposal, which the caller has to check
 //! in exact arithmetic. That they give nothing proves nothing.
 
+mod cycles;
+
 use std::time::Duration;
 
 use microlp::{ComparisonOp, OptimizationDirection, Problem, SolveOutcome, TerminationReason};
 use num_bigint::BigInt;
 use num_integer::Integer;
-use num_traits::{FromPrimitive, ToPrimitive};
+use num_traits::{FromPrimitive, Signed, ToPrimitive};
 
+use super::sparse::collect;
+use crate::algebra::term::narrow;
 use crate::options::{Limit, Meter};
 
 /// The solver is stopped this often to look at the limits.
@@ -31,26 +35,42 @@ pub(crate) fn propose<'a>(
     meter: &mut Meter,
 ) -> Result<Option<Vec<f64>>, Limit> {
     let mut problem = Problem::new(OptimizationDirection::Minimize);
-    let unknowns: Vec<_> = costs
-        .iter()
-        .enumerate()
-        .map(|(number, &cost)| problem.add_var(cost, (0.0, ceilings(number))))
-        .collect();
-    let (float, mut size) = (
-        |number: &BigInt| number.to_f64().unwrap_or(f64::NAN),
-        costs.len(),
-    );
-    for Constraint { entries, bound } in constraints {
-        size += 1 + entries.len();
-        problem.add_constraint(
-            entries
-                .iter()
-                .map(|(unknown, entry)| (unknowns[*unknown], float(entry))),
-            ComparisonOp::Le,
-            float(bound),
-        );
+    let constraints: Vec<&Constraint> = constraints.collect();
+    let ties = cycles::ties(costs.len(), &constraints);
+    let float = |number: &BigInt| number.to_f64().unwrap_or(f64::NAN);
+    let mut columns = vec![(0.0, 0.0_f64, f64::INFINITY); costs.len()];
+    for (number, (least, excess)) in ties.iter().enumerate() {
+        let (cost, floor, ceiling) = &mut columns[*least];
+        *cost += costs[number];
+        *floor = floor.max(-float(excess));
+        *ceiling = ceiling.min(ceilings(number) - float(excess));
     }
-    meter.spend(size)?;
+    let (mut unknowns, mut size) = (Vec::new(), 0);
+    for ((least, _), (cost, floor, ceiling)) in ties.iter().zip(columns) {
+        if floor > ceiling {
+            return Ok(None);
+        }
+        let known = unknowns.get(*least).copied();
+        size += usize::from(known.is_none());
+        unknowns.push(known.unwrap_or_else(|| problem.add_var(cost, (floor, ceiling))));
+    }
+    for Constraint { entries, bound } in constraints {
+        meter.spend(1 + entries.len())?;
+        let excesses = (entries.iter()).map(|(unknown, entry)| entry * &ties[*unknown].1);
+        let bound = bound - excesses.sum::<BigInt>();
+        let merged = |(unknown, entry): &(usize, BigInt)| (narrow(ties[*unknown].0), entry.clone());
+        let entries = collect(entries.iter().map(merged).collect());
+        if entries.is_empty() && bound.is_negative() {
+            return Ok(None);
+        } else if !entries.is_empty() {
+            size += 1 + entries.len();
+            let row = entries
+                .iter()
+                .map(|(unknown, entry)| (unknowns[*unknown as usize], float(entry)));
+            problem.add_constraint(row, ComparisonOp::Le, float(&bound));
+        }
+    }
+    meter.spend(costs.len())?;
     problem.set_time_limit(SLICE);
     let (mut outcome, mut counted) = (problem.solve(), 0);
     while let Ok(state) = outcome {
@@ -63,12 +83,10 @@ pub(crate) fn propose<'a>(
             SolveOutcome::Solution(solution)
                 if solution.termination_reason() != TerminationReason::TimeLimit =>
             {
-                return Ok(Some(
-                    unknowns
-                        .iter()
-                        .map(|&unknown| solution.var_value(unknown))
-                        .collect(),
-                ));
+                let values = unknowns.iter().zip(&ties);
+                let values =
+                    values.map(|(&unknown, tie)| solution.var_value(unknown) + float(&tie.1));
+                return Ok(Some(values.collect()));
             }
             paused => paused.resume(),
         };

@@ -8,7 +8,7 @@ use super::{Model, TransitionData};
 use crate::algebra::cases::{Cases, spacings};
 use crate::algebra::group::Group;
 use crate::algebra::representatives::Profile;
-use crate::algebra::sizes::{Finding, at_every_size, least_sizes};
+use crate::algebra::sizes::{Finding, at_every_size};
 use crate::algebra::sum::Sum;
 use crate::algebra::term::{TermId, Terms};
 use crate::algebra::workspace::Workspace;
@@ -33,8 +33,7 @@ impl Model {
         difference: &[Monomial],
     ) -> Result<Option<Shortfall>, Limit> {
         let mut space = Workspace::new(&self.terms, &Options::new().max_work(WORK));
-        let least = least_sizes(&self.terms, self.net_terms());
-        match at_every_size(&mut space, &least, |space| {
+        match at_every_size(&mut space, self.least_sizes(), |space| {
             search(space, transition, difference)
         })? {
             Finding::Holds => Ok(None),

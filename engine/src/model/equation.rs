@@ -33,6 +33,9 @@ pub(crate) struct Weight {
 impl Weight {
     /// The value of `token`, which is in normal form, and the condition for it to count.
     pub fn of(&self, terms: &mut Terms, token: TermId) -> [TermId; 2] {
+        if self.filter.is_none() && !terms.sorts().has_elements() {
+            return [terms.product(self.term, token), terms.truth(true)];
+        }
         let mut bindings = vec![(terms.variable(0), token)];
         for ((variable, sort), number) in terms.bound_variables([self.term]).into_iter().zip(OWN..)
         {
@@ -174,6 +177,11 @@ impl EquationData {
                 .is_empty()
     }
 
+    /// The places that have a weight, in order.
+    pub fn places(&self) -> impl Iterator<Item = PlaceId> {
+        (self.weights.chunk_by(|a, b| a.place == b.place)).map(|like| like[0].place)
+    }
+
     pub fn weights_of(&self, place: PlaceId) -> &[Weight] {
         let rest = &self.weights[self.weights.partition_point(|weight| weight.place < place)..];
         &rest[..rest
@@ -302,7 +310,8 @@ impl EquationData {
 
     /// The open sorts, each with the size from which it has the elements that this and the net name.
     pub fn least_sizes(&self, model: &Model) -> Vec<(SortId, u32)> {
-        least_sizes(&model.terms, model.net_terms().chain(self.terms()))
+        let own = least_sizes(&model.terms, self.terms()).into_iter();
+        (own.zip(model.least_sizes()).map(|(own, net)| own.max(*net))).collect()
     }
 
     /// Whether the initial marking satisfies it at every size from the `least` on.
@@ -313,7 +322,7 @@ impl EquationData {
         least: &[(SortId, u32)],
     ) -> Result<Finding<()>, Limit> {
         at_every_size(space, least, |space| {
-            Ok(match self.violation(space, &model.initial)? {
+            Ok(match self.violation(space, &model.initial_near(self))? {
                 None => Finding::Holds,
                 Some(_) if space.terms.has_exact_sizes() => Finding::Fails(()),
                 Some(_) => Finding::Unknown,

@@ -105,6 +105,7 @@ impl Marking {
         transition: &TransitionData,
         mode: &[TermId],
     ) -> Result<Option<Self>, Limit> {
+        space.spend(1 + transition.takes.len() + transition.puts.len())?;
         let mut doubtful = Vec::new();
         for take in instantiate(&mut space.terms, &transition.takes, mode) {
             // A single token can be missing from an `all` that the marking has.
@@ -193,7 +194,7 @@ pub(crate) fn list_within(
     });
     let size = usize::try_from(size).unwrap_or(usize::MAX);
     space.meter.room(256).hold(size)?;
-    space.meter.spend(size)?;
+    space.spend(size)?;
     Ok(list(&mut space.terms, monomials))
 }
 

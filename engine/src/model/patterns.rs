@@ -1,7 +1,7 @@
 //! The distinct terms κp of an equation, indexed, each with the places that have it.
 
 use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::algebra::index::{Index, Relation};
 use crate::algebra::term::TermId;
@@ -29,6 +29,13 @@ impl<'m> Patterns<'m> {
         }
     }
 
+    /// Of the places with one term and one coefficient, which serve alike, only the first.
+    pub fn distinct(weights: &'m [Weight], tuning: &Tuning) -> Self {
+        let mut seen = FxHashSet::default();
+        let is_new = |weight: &&'m Weight| seen.insert((weight.term, &weight.coefficient));
+        Self::new(weights.iter().filter(is_new), tuning)
+    }
+
     pub fn all(&self) -> Vec<TermId> {
         self.weights.keys().copied().collect()
     }
@@ -46,7 +53,7 @@ impl<'m> Patterns<'m> {
         query: TermId,
     ) -> Result<Vec<TermId>, Limit> {
         let found = self.index.candidates(&space.terms, relation, query);
-        space.meter.spend(found.len() + 1)?;
+        space.spend(found.len() + 1)?;
         Ok(found
             .into_iter()
             .map(|entry| self.weights.keys()[entry])
@@ -77,7 +84,7 @@ impl<'m> Patterns<'m> {
             .copied()
             .collect();
         weights.sort_by_key(|weight| weight.place);
-        space.meter.spend(weights.len())?;
+        space.spend(weights.len())?;
         Ok(weights)
     }
 

@@ -11,7 +11,7 @@ use crate::algebra::sort::{Elements, SortId};
 use crate::algebra::term::{Head, TermId, Terms};
 use crate::algebra::workspace::Workspace;
 use crate::error::Error;
-use crate::options::{Limit, Options};
+use crate::options::{Limit, Meter, Options};
 
 /// Places, transitions and arcs together. What is larger could not be read back.
 const LARGEST: usize = 4_000_000;
@@ -33,6 +33,11 @@ impl Model {
     /// transition for each mode that a guard allows. Each equation becomes one for each value.
     /// All of those are valid exactly if it is.
     pub fn unfolded(&self) -> Result<Self, Error> {
+        self.unfolded_within(&Meter::start(&Options::new()))
+    }
+
+    /// The same, but it is also refused once `meter` runs out.
+    pub(crate) fn unfolded_within(&self, meter: &Meter) -> Result<Self, Error> {
         let refuse = |why: String| {
             Err(Error::Unsupported(format!(
                 "the net cannot be unfolded: {why}"
@@ -69,7 +74,10 @@ impl Model {
         let mut net = Self::empty();
         let (dot, space) = (
             net.terms.make(Head::Symbol(0), &[]),
-            Workspace::new(&self.terms, &Options::new().max_work(8 * LARGEST as u64)),
+            Workspace {
+                meter: meter.fork(16 * LARGEST as u64),
+                ..Workspace::new(&self.terms, &Options::new())
+            },
         );
         let unfolding = Unfolding {
             model: self,
@@ -125,6 +133,7 @@ impl Unfolding<'_> {
                 if label != *name {
                     self.net.labels.places.insert(number, &label);
                 }
+                self.space.spend(1)?;
                 self.net.places.insert(name);
                 self.slots.insert((place, token), number);
             }
@@ -162,6 +171,7 @@ impl Unfolding<'_> {
 
     fn grow(&mut self, items: usize) -> Result<(), Limit> {
         self.size += items;
+        self.space.spend(1)?;
         if self.size > LARGEST {
             Err(Limit::Memory)
         } else {
@@ -200,7 +210,7 @@ impl Unfolding<'_> {
             };
             let variable = self.space.terms.variable(mode.len() as u32);
             for value in self.values(sort)?.into_iter().rev() {
-                self.space.meter.spend(1)?;
+                self.space.spend(1)?;
                 let guard = self.space.terms.replace(guard, &[(variable, value)]);
                 open.extend(
                     (self.space.terms.as_truth(guard) != Some(false))
@@ -241,7 +251,11 @@ impl Unfolding<'_> {
     fn equations(&mut self, equation: &EquationData, names: &mut Names) -> Result<(), Limit> {
         let (group, dot) = (&equation.group, self.dot);
         let mut sides = IndexMap::<TermId, (Vec<Weight>, Polynomial), FxBuildHasher>::default();
-        for number in 0..self.slots.len() {
+        let start = |place: PlaceId| self.slots.partition_point(|slot, _| slot.0 < place);
+        let weighed = equation
+            .places()
+            .flat_map(|place| start(place)..start(place + 1));
+        for number in weighed.collect::<Vec<usize>>() {
             let (place, term) = self.slots.keys()[number];
             let sum = equation.sum(
                 &mut self.space,

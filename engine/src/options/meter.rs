@@ -1,7 +1,7 @@
 //! Enforces the limits on work, time and memory.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::{Limit, Options};
 
@@ -12,6 +12,7 @@ pub(crate) struct Meter {
     next_check: u64,
     max_work: u64,
     deadline: Option<Instant>,
+    grace: Duration,
     interrupt: Option<&'static AtomicBool>,
     memory: usize,
 }
@@ -26,6 +27,7 @@ impl Meter {
             next_check: 0,
             max_work: options.max_work,
             deadline,
+            grace: options.grace,
             interrupt: options.interrupt,
             memory: options.tuning.memory,
         }
@@ -47,6 +49,15 @@ impl Meter {
             next_check: 0,
             max_work: max_work.min(self.max_work.saturating_sub(self.work)),
             ..*self
+        }
+    }
+
+    /// A meter for checking what a search has found. Only the clock stops it, a little after the
+    /// deadline, so that a search which was cut off does not lose its findings.
+    pub fn overtime(&self) -> Self {
+        Self {
+            deadline: (self.deadline).and_then(|deadline| deadline.checked_add(self.grace)),
+            ..Self::start(&Options::new())
         }
     }
 

@@ -30,6 +30,10 @@ macro_rules! paths {
 paths! {
     Learning "clause learning",
     Selectors "selectors for covers",
+    Probing "a cover dropped by probing",
+    KnownFace "a target beyond a known face",
+    Join "a join by index",
+    FirstMode "many variables bound at once",
     LongCore "a core of four or more covers",
     LargeUndo "undo of a large class",
     VanishingChoice "a choice of covers without effect",

@@ -9,6 +9,12 @@ pub struct Tuning {
     pub index_leaf: usize,
     /// Backtracking hands over to clause learning after this many dead ends.
     pub dead_ends: u64,
+    /// Clause learning probes the covers of a demand that has more than this many.
+    pub unprobed: usize,
+    /// A place with more tokens is joined by an index, and not scanned.
+    pub scanned: usize,
+    /// With more finite variables, their first values are tried together before any other mode.
+    pub split_singly: usize,
     /// Clause learning describes each cover by at most this many positions.
     pub positions: usize,
     /// The search of a numerical semigroup builds a table after this many nodes.
@@ -48,7 +54,7 @@ pub struct Tuning {
     pub memory: usize,
     /// Completion runs if the bit-set search would need a stack of more bytes.
     pub stack_memory: usize,
-    /// The bytes for what can be dropped again: completion on trial, and supports already seen.
+    /// The bytes for what can be dropped again: completion on trial, supports already seen, cones.
     pub spare_memory: usize,
 }
 
@@ -57,6 +63,9 @@ impl Default for Tuning {
         Self {
             index_leaf: 4,
             dead_ends: 16,
+            unprobed: 32,
+            scanned: 8,
+            split_singly: 8,
             positions: 4096,
             semigroup_nodes: 10_000,
             bitset_always: 48,

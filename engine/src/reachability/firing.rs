@@ -1,6 +1,6 @@
 //! A net over slots, each a token on a place, and the steps that a marking enables.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use indexmap::IndexSet;
@@ -60,6 +60,9 @@ pub(super) struct Net<'m, N> {
     pub model: &'m Model,
     pub space: Workspace,
     pub gauges: Vec<Gauge<'m>>,
+    /// For each place the gauges that weigh it, and the bytes that all gauges take.
+    weighing: Vec<Vec<usize>>,
+    gauge_bytes: usize,
     pub slots: IndexSet<(PlaceId, TermId), FxBuildHasher>,
     /// The transitions by the first place that they take from. The last entry has the rest.
     watchers: Vec<Vec<usize>>,
@@ -90,6 +93,8 @@ impl<'m, N: Number> Net<'m, N> {
             model,
             space,
             gauges,
+            weighing: vec![Vec::new(); model.places.len()],
+            gauge_bytes: 0,
             slots,
             watchers,
             sources,
@@ -110,7 +115,11 @@ impl<'m, N: Number> Net<'m, N> {
             .iter()
             .map(|equation| Gauge::new(&mut self.space, equation))
             .collect::<Result<_, _>>()?;
+        for (number, equation) in equations.iter().enumerate() {
+            (equation.places()).for_each(|place| self.weighing[place].push(number));
+        }
         for (number, transition) in model.transitions.iter().enumerate() {
+            self.space.spend(1)?;
             let (source, watched) = match Rule::new(&mut self.space, transition)? {
                 None => (Source::Never, None),
                 Some(rule) => {
@@ -138,8 +147,7 @@ impl<'m, N: Number> Net<'m, N> {
     }
 
     pub fn memory(&self) -> usize {
-        48 * (self.space.terms.len() + self.slots.len() + self.guards.len())
-            + self.gauges.iter().map(Gauge::memory).sum::<usize>()
+        48 * (self.space.terms.len() + self.slots.len() + self.guards.len()) + self.gauge_bytes
     }
 
     fn listed(&mut self, arcs: &[Monomial], mode: &[TermId]) -> Result<Vec<Monomial>, Limit> {
@@ -160,9 +168,11 @@ impl<'m, N: Number> Net<'m, N> {
             .chain(minus.iter().map(|m| (m, -1)))
         {
             let (slot, is_new) = self.slots.insert_full((monomial.place, monomial.term));
-            for gauge in self.gauges.iter_mut().filter(|_| is_new) {
-                gauge.add_slot(
+            self.space.spend(1)?;
+            for &gauge in self.weighing[monomial.place].iter().filter(|_| is_new) {
+                self.gauge_bytes += self.gauges[gauge].add_slot(
                     &mut self.space,
+                    slot,
                     &Monomial {
                         count: BigInt::ONE,
                         ..monomial.clone()
@@ -187,10 +197,19 @@ impl<'m, N: Number> Net<'m, N> {
             self.listed(&rule.data.takes, mode)?,
             self.listed(&rule.data.puts, mode)?,
         );
-        let mut risks = Vec::new();
-        for (number, gauge) in self.gauges.iter().enumerate().filter(|entry| entry.1.open) {
+        let (mut risks, arcs) = (Vec::new(), takes.iter().chain(&puts));
+        let places = arcs
+            .map(|arc| arc.place)
+            .filter(|&place| !self.weighing[place].is_empty());
+        let places: BTreeSet<PlaceId> = places.collect();
+        let near = places.into_iter().flat_map(|place| &self.weighing[place]);
+        let near: BTreeSet<usize> = near
+            .copied()
+            .filter(|&number| self.gauges[number].open)
+            .collect();
+        for number in near {
             risks.extend(
-                gauge
+                self.gauges[number]
                     .risk(&mut self.space, &takes, &puts)?
                     .map(|risk| (number, risk)),
             );
@@ -214,6 +233,7 @@ impl<'m, N: Number> Net<'m, N> {
         transition: usize,
         rule: &Rule<'_>,
         mode: &[TermId],
+        marking_size: usize,
         visit: &mut impl Visit<'m, N>,
     ) -> Result<bool, Halt> {
         self.known
@@ -233,6 +253,7 @@ impl<'m, N: Number> Net<'m, N> {
         };
         let enabled = firing.is_enabled(&self.counts);
         if enabled {
+            self.space.spend(firing.cost(marking_size))?;
             visit(&firing, &mut self.gauges).map(|()| true)
         } else {
             Ok(false)
@@ -266,11 +287,11 @@ impl<'m, N: Number> Net<'m, N> {
             .iter()
             .chain([&self.model.places.len()])
             .try_for_each(|&place| {
-                self.space.meter.spend(1 + self.watchers[place].len())?;
+                self.space.spend(1 + self.watchers[place].len())?;
                 (0..self.watchers[place].len()).try_for_each(|n| {
                     match &self.sources[self.watchers[place][n]] {
                         Source::Once(firing) if firing.is_enabled(&self.counts) => {
-                            self.space.meter.spend(marking.len() / 16)?;
+                            self.space.spend(firing.cost(marking.len()))?;
                             visit(firing, &mut self.gauges)
                         }
                         Source::Once(_) | Source::Never => Ok(()),
@@ -294,6 +315,11 @@ impl<'m, N: Number> Net<'m, N> {
 }
 
 impl<N: Number> Firing<N> {
+    /// The work of writing the next marking, and of weighing this one for each risk.
+    fn cost(&self, marking_size: usize) -> usize {
+        (marking_size + self.change.len()) * (1 + 2 * self.risks.len()) / 16
+    }
+
     fn is_enabled(&self, counts: &[N]) -> bool {
         self.needs
             .iter()

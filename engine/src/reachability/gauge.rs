@@ -2,9 +2,10 @@
 
 use num_bigint::BigInt;
 use num_traits::Signed;
+use rustc_hash::FxHashMap;
 
 use crate::algebra::number::Number;
-use crate::algebra::sum::Sum;
+use crate::algebra::sum::{Sum, Table};
 use crate::algebra::term::TermId;
 use crate::algebra::workspace::Workspace;
 use crate::model::EquationData;
@@ -20,9 +21,9 @@ pub(super) enum Risk {
 
 pub(super) struct Gauge<'m> {
     equation: &'m EquationData,
-    right: Sum,
+    right: Table<'m>,
     /// For an inequality, what one token in each slot adds at each value, in order.
-    slots: Vec<Vec<(TermId, BigInt)>>,
+    slots: FxHashMap<usize, Vec<(TermId, BigInt)>>,
     /// Whether no violation has been found yet.
     pub open: bool,
 }
@@ -31,23 +32,27 @@ impl<'m> Gauge<'m> {
     pub fn new(space: &mut Workspace, equation: &'m EquationData) -> Result<Self, Limit> {
         Ok(Self {
             equation,
-            right: equation.right_sum(space)?,
-            slots: Vec::new(),
+            right: equation
+                .right_sum(space)?
+                .into_table(&space.terms, &equation.group),
+            slots: FxHashMap::default(),
             open: true,
         })
     }
 
-    pub fn memory(&self) -> usize {
-        64 * self.slots.len() * self.slots.last().map_or(0, |slot| 1 + slot.len())
-    }
-
-    /// Takes note of the next slot.
-    pub fn add_slot(&mut self, space: &mut Workspace, token: &Monomial) -> Result<(), Limit> {
-        if self.equation.is_inequality() && self.open {
-            let sum = self.equation.sum(space, std::slice::from_ref(token), &[])?;
-            self.slots.push(self.listed(space, &sum)?);
+    /// Takes note of a new slot on a place that has a weight, and returns the bytes for that.
+    pub fn add_slot(
+        &mut self,
+        space: &mut Workspace,
+        slot: usize,
+        token: &Monomial,
+    ) -> Result<usize, Limit> {
+        if !self.equation.is_inequality() || !self.open {
+            return Ok(0);
         }
-        Ok(())
+        let sum = self.equation.sum(space, std::slice::from_ref(token), &[])?;
+        let shares = self.listed(space, &sum)?;
+        Ok(64 * (1 + self.slots.entry(slot).or_insert(shares).len()))
     }
 
     fn listed(&self, space: &mut Workspace, sum: &Sum) -> Result<Vec<(TermId, BigInt)>, Limit> {
@@ -66,6 +71,7 @@ impl<'m> Gauge<'m> {
     ) -> Result<Option<Risk>, Limit> {
         let (equation, group) = (self.equation, &self.equation.group);
         if equation.simple {
+            space.spend(takes.len() + puts.len())?;
             return Ok(
                 (!equation.weigh(&mut space.terms, puts, takes).is_zero()).then_some(Risk::Always)
             );
@@ -76,13 +82,13 @@ impl<'m> Gauge<'m> {
                 .find(space, group, |change| !change.is_zero())?
                 .map(|_| Risk::Always));
         }
-        let (right, mut allowances) = (self.right.table(&space.terms, group), Vec::new());
+        let mut allowances = Vec::new();
         for (value, rise) in self
             .listed(space, &effect)?
             .into_iter()
             .filter(|entry| entry.1.is_positive())
         {
-            allowances.push((value, &right.at(space, value)?.least.0[0] - rise));
+            allowances.push((value, &self.right.at(space, value)?.least.0[0] - rise));
         }
         Ok((!allowances.is_empty()).then_some(Risk::Above(allowances)))
     }
@@ -90,7 +96,7 @@ impl<'m> Gauge<'m> {
     pub fn breaks<N: Number>(&self, risk: &Risk, marking: &[(usize, N)]) -> bool {
         let left = |value: TermId| -> BigInt {
             let share = |(slot, count): &(usize, N)| {
-                let shares = &self.slots[*slot];
+                let shares = self.slots.get(slot)?;
                 Some(
                     &shares[shares.binary_search_by_key(&value, |share| share.0).ok()?].1
                         * count.clone().into(),

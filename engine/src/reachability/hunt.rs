@@ -6,7 +6,7 @@ use super::Run;
 use super::search::breadth_first;
 use crate::algebra::sizes::least_sizes;
 use crate::algebra::sort::SortId;
-use crate::algebra::term::Size;
+use crate::algebra::term::{Size, Terms};
 use crate::algebra::workspace::Workspace;
 use crate::error::Error;
 use crate::model::{Equation, Model};
@@ -22,6 +22,7 @@ pub(crate) struct Hunt<'m> {
     pub limit: Option<Limit>,
     /// The distinct markings that were seen, at all sizes together.
     pub markings: u64,
+    pub work: u64,
     /// For each transition, whether it was seen to fire.
     pub fired: Vec<bool>,
 }
@@ -45,18 +46,19 @@ pub(crate) fn hunt<'m>(
         limit: None,
         fired: vec![false; model.transitions.len()],
         markings: 0,
+        work: 0,
     };
-    let least = least_sizes(&model.terms, model.net_terms());
+    let least = model.least_sizes();
     if least.is_empty() {
-        (hunt.markings, hunt.limit, _) = hunt.search(model, equations, &[], options)?;
+        (hunt.markings, hunt.limit, hunt.work) = hunt.search(model, equations, &[], options)?;
         return Ok(hunt);
     }
-    let (started, mut work, mut instances) = (Instant::now(), 0_u64, Vec::<Instance>::new());
+    let (started, mut instances) = (Instant::now(), Vec::<Instance>::new());
     let mut charged = 0_u64;
     for round in 0.. {
         let wanted = instances.len() + (1 + round) * least.len();
         instances.extend(
-            sizes(&least)
+            sizes(least)
                 .take(wanted)
                 .skip(instances.len())
                 .map(|sizes| Instance {
@@ -72,16 +74,16 @@ pub(crate) fn hunt<'m>(
                 .saturating_sub((charged - instance.charge) as usize);
             let mut share = options
                 .after(started)
-                .max_work(options.max_work.saturating_sub(work));
+                .max_work(options.max_work.saturating_sub(hunt.work));
             share.max_markings = left.min(FIRST_MARKINGS << round.min(40));
             let (markings, limit, spent) =
                 hunt.search(model, equations, &instance.sizes, &share)?;
             // A size takes at least that much to set up, so that the limit ends the rounds.
             let charge = markings.max(instance.sizes.iter().map(|size| u64::from(size.1)).sum());
             (charged, instance.charge) = (charged - instance.charge + charge, charge);
-            (hunt.markings, work) = (
+            (hunt.markings, hunt.work) = (
                 hunt.markings - instance.markings + markings,
-                work + spent + 1,
+                hunt.work + spent + 1,
             );
             (instance.markings, instance.finished) = (markings, limit != Some(Limit::Markings));
             hunt.limit = match limit {
@@ -138,7 +140,12 @@ impl<'m> Hunt<'m> {
         sizes
             .iter()
             .for_each(|&(sort, size)| space.terms.set_size(sort, Some(Size::Exactly(size))));
-        let terms = space.terms.clone();
+        let (terms, started) = (space.terms.clone(), Instant::now());
+        let meter = space.meter;
+        let fresh = |terms: &Terms| Workspace {
+            meter,
+            ..Workspace::new(terms, options)
+        };
         for (number, &equation) in equations.iter().enumerate() {
             let least = least_sizes(&model.terms, equation.data.terms());
             if self.runs[number].is_some()
@@ -149,11 +156,14 @@ impl<'m> Hunt<'m> {
             {
                 continue;
             }
-            match equation.data.violation(&mut space, &model.initial) {
-                Ok(Some(_)) => {
-                    self.runs[number] =
-                        Some(Run::replayed(terms.clone(), equation, Vec::new(), true)?)
-                }
+            match equation
+                .data
+                .violation(&mut space, &model.initial_near(equation.data))
+            {
+                Ok(Some(_)) => match Run::replayed(fresh(&terms), equation, Vec::new(), true)? {
+                    None => return Ok((1, Some(Limit::Timeout), space.meter.work())),
+                    run => self.runs[number] = run,
+                },
                 Ok(None) => open.push(number),
                 Err(limit) => return Ok((1, Some(limit), space.meter.work())),
             }
@@ -162,22 +172,26 @@ impl<'m> Hunt<'m> {
             return Ok((1, None, space.meter.work()));
         }
         let watched: Vec<_> = open.iter().map(|&number| equations[number].data).collect();
-        let found = breadth_first(model, &terms, &watched, options);
+        let found = breadth_first(model, &terms, &watched, &options.after(started));
         self.fired
             .iter_mut()
             .zip(&found.fired)
             .for_each(|(known, fired)| *known |= fired);
+        let mut limit = found.exploration.limit;
         for (number, violation) in open.into_iter().zip(found.violations) {
-            self.runs[number] = violation
-                .map(|(steps, shortest)| {
-                    Run::replayed(found.terms.clone(), equations[number], steps, shortest)
-                })
-                .transpose()?;
+            if let Some((steps, shortest)) = violation {
+                let run = Run::replayed(fresh(&found.terms), equations[number], steps, shortest)?;
+                if run.is_none() {
+                    limit = Some(Limit::Timeout);
+                    break;
+                }
+                self.runs[number] = run;
+            }
         }
         Ok((
             found.exploration.markings,
-            found.exploration.limit,
-            found.work + space.meter.work(),
+            limit,
+            found.exploration.work + space.meter.work(),
         ))
     }
 }

@@ -4,16 +4,16 @@ use std::rc::Rc;
 
 use num_bigint::BigInt;
 use num_traits::Signed;
+use rustc_hash::FxHashMap;
 
 use super::firing::{Halt, Net, Visit};
 use super::free::free_values;
+use super::join::{Join, binding, connect};
 use crate::algebra::number::Number;
-use crate::algebra::term::{Head, TermId, Terms};
+use crate::algebra::term::{TermId, Terms};
 use crate::model::marking::Monomial;
 use crate::model::{PlaceId, Rule};
-
-/// A place with more tokens is asked for a known one rather than scanned.
-const SCANNED: usize = 4;
+use crate::options::Path;
 
 pub(super) struct Matcher<'m> {
     pub rule: Rule<'m>,
@@ -28,7 +28,8 @@ struct Level {
     /// The bindings before it, and what they leave of the guard.
     mark: usize,
     guard: Option<TermId>,
-    slot: usize,
+    /// Where it took from, if other patterns may take from there too.
+    shared: Option<usize>,
 }
 
 impl<'m> Matcher<'m> {
@@ -93,28 +94,39 @@ impl<'m> Matcher<'m> {
         patterns.sort_by_key(|(take, variables, _)| {
             (!variables.is_empty(), net.filled[take.place].len())
         });
-        let sorts = &self.rule.data.sorts;
+        let (sorts, scanned) = (&self.rule.data.sorts, net.space.tuning.scanned);
+        // For each level, how often it was entered, and from the second time on its index.
+        let mut joins: Vec<(usize, Option<Join>)> = Vec::new();
+        if (patterns.iter()).any(|pattern| net.filled[pattern.0.place].len() > scanned) {
+            if patterns.len() > 2 {
+                connect(&mut patterns, sorts.len(), |pattern| &pattern.1);
+            }
+            joins.resize_with(patterns.len(), Default::default);
+        }
         let (mut mode, mut bound) = (vec![None::<TermId>; sorts.len()], Vec::<u32>::new());
         let (mut holes, mut values) = (Vec::new(), Vec::new());
+        let mut taken = FxHashMap::<usize, BigInt>::default();
         let mut levels = vec![Level {
             next_alternative: 0,
             mark: 0,
             guard: self.rule.data.guard,
-            slot: usize::MAX,
+            shared: None,
         }];
         while let Some(mut level) = levels.pop() {
-            net.space.meter.spend(1)?;
+            net.space.spend(1)?;
             bound
                 .drain(level.mark..)
                 .for_each(|variable| mode[variable as usize] = None);
             holes.clear();
             let fits = if let Some((take, variables, is_shared)) = patterns.get(levels.len()) {
                 let (terms, filled) = (&mut net.space.terms, &net.filled[take.place]);
-                let slot = if filled.len() > SCANNED
-                    && variables
-                        .iter()
-                        .all(|&variable| mode[variable as usize].is_some())
-                {
+                if let Some(slot) = level.shared.take() {
+                    *taken.entry(slot).or_default() -= &take.count;
+                }
+                let is_bound = |&variable: &u32| mode[variable as usize].is_some();
+                let slot = if filled.len() <= scanned {
+                    filled.get(level.next_alternative).copied()
+                } else if variables.iter().all(is_bound) {
                     let token = (level.next_alternative == 0).then(|| {
                         terms.substitute(take.term, |variable| {
                             mode[variable as usize].unwrap_or(take.term)
@@ -122,18 +134,26 @@ impl<'m> Matcher<'m> {
                     });
                     token.and_then(|token| net.slots.get_index_of(&(take.place, token)))
                 } else {
-                    filled.get(level.next_alternative).copied()
+                    let (visits, join) = &mut joins[levels.len()];
+                    *visits += usize::from(level.next_alternative == 0);
+                    if *visits > 1 && join.is_none() {
+                        Path::Join.note();
+                        net.space.meter.spend(filled.len())?;
+                        let tokens = filled.iter().map(|&slot| (slot, net.slots[slot].1));
+                        *join = Some(Join::new(terms, take.term, tokens, &mode));
+                    }
+                    match join {
+                        Some(join) => join.slot(variables, &mode, level.next_alternative),
+                        None => filled.get(level.next_alternative).copied(),
+                    }
                 };
                 let Some(slot) = slot else { continue };
-                level.slot = slot;
-                let sharing = patterns
-                    .iter()
-                    .zip(&levels)
-                    .filter(|entry| entry.1.slot == slot)
-                    .map(|entry| &entry.0.0.count);
                 let is_enough = match *is_shared {
                     true => {
-                        sharing.sum::<BigInt>() + &take.count <= net.counts[slot].clone().into()
+                        level.shared = Some(slot);
+                        let taken = taken.entry(slot).or_default();
+                        *taken += &take.count;
+                        N::from_big(taken).is_some_and(|count| count <= net.counts[slot])
                     }
                     false => {
                         N::from_big(&take.count).is_some_and(|count| count <= net.counts[slot])
@@ -154,8 +174,7 @@ impl<'m> Matcher<'m> {
             } else {
                 values.clear();
                 values.extend(mode.iter().flatten());
-                net.space.meter.spend(marking_size / 16)?;
-                net.try_mode(transition, &self.rule, &values, visit)?;
+                net.try_mode(transition, &self.rule, &values, marking_size, visit)?;
                 continue;
             };
             level.next_alternative += 1;
@@ -163,13 +182,7 @@ impl<'m> Matcher<'m> {
             let mut guard = level.guard;
             let mut bind = |(hole, part): (TermId, TermId)| {
                 let terms = &mut net.space.terms;
-                let (hole, part) = match terms.head(hole) {
-                    Head::Shift(sort, by) => {
-                        (terms.arguments(hole)[0], terms.shift(sort, part, -by))
-                    }
-                    _ => (hole, part),
-                };
-                let Head::Variable(variable) = terms.head(hole) else {
+                let Some((variable, part)) = binding(terms, hole, part) else {
                     return false;
                 };
                 if let Some(known) = mode[variable as usize] {
@@ -180,7 +193,10 @@ impl<'m> Matcher<'m> {
                 guard = guard.map(|guard| {
                     *net.guards
                         .entry((guard, variable, part))
-                        .or_insert_with(|| terms.replace(guard, &[(hole, part)]))
+                        .or_insert_with(|| {
+                            let hole = terms.variable(variable);
+                            terms.replace(guard, &[(hole, part)])
+                        })
                 });
                 guard.is_none_or(|guard| terms.as_truth(guard) != Some(false))
             };
@@ -189,7 +205,7 @@ impl<'m> Matcher<'m> {
                     next_alternative: 0,
                     mark: bound.len(),
                     guard,
-                    slot: usize::MAX,
+                    shared: None,
                 });
             }
         }

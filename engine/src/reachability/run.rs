@@ -8,7 +8,7 @@ use crate::error::Error;
 use crate::format::Notation;
 use crate::model::marking::{Marking, Monomial, instantiate};
 use crate::model::{Equation, Model, Step, Tokens, Transition};
-use crate::options::Options;
+use crate::options::Limit;
 
 /// A transition's number and a mode.
 pub(super) type Move = (usize, Vec<TermId>);
@@ -24,39 +24,37 @@ pub struct Run<'m> {
 }
 
 impl<'m> Run<'m> {
-    /// Checks the steps by the definitions alone.
+    /// Checks the steps by the definitions alone. Gives nothing if the time runs out.
     pub(crate) fn replayed(
-        terms: Terms,
+        mut space: Workspace,
         equation: Equation<'m>,
         steps: Vec<Move>,
         shortest: bool,
-    ) -> Result<Self, Error> {
-        let (model, space) = (
-            equation.model,
-            &mut Workspace {
-                terms,
-                ..Workspace::new(&equation.model.terms, &Options::new())
-            },
-        );
-        let mut replay = || -> Option<Vec<Monomial>> {
-            let mut marking = Marking::new(&instantiate(&mut space.terms, &model.initial, &[]));
+    ) -> Result<Option<Self>, Error> {
+        let (model, space) = (equation.model, &mut space.overtime());
+        let mut replay = || -> Result<Option<Vec<Monomial>>, Limit> {
+            let initial = instantiate(&mut space.terms, &model.initial, &[]);
+            let mut marking = Marking::new(&initial);
             for (transition, mode) in &steps {
-                marking = marking
-                    .fire(space, &model.transitions[*transition], mode)
-                    .ok()??;
+                match marking.fire(space, &model.transitions[*transition], mode)? {
+                    Some(next) => marking = next,
+                    None => return Ok(None),
+                }
             }
             let end = marking.listed(space);
-            equation.data.violation(space, &end).ok()?.map(|_| end)
+            Ok(equation.data.violation(space, &end)?.map(|_| end))
         };
-        let end =
-            replay().ok_or_else(|| Error::Internal("a violating run does not replay".into()))?;
-        Ok(Self {
-            model,
-            terms: Box::new(std::mem::take(&mut space.terms)),
-            steps,
-            end,
-            shortest,
-        })
+        match replay() {
+            Ok(Some(end)) => Ok(Some(Self {
+                model,
+                terms: Box::new(std::mem::take(&mut space.terms)),
+                steps,
+                end,
+                shortest,
+            })),
+            Err(Limit::Timeout) => Ok(None),
+            _ => Err(Error::Internal("a violating run does not replay".into())),
+        }
     }
 
     /// Each sort `any` with its size in this run.

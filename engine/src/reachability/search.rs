@@ -20,7 +20,6 @@ pub(super) struct Found {
     /// For each transition, whether it was seen to fire.
     pub fired: Vec<bool>,
     pub terms: Terms,
-    pub work: u64,
 }
 
 /// Stops once each of `equations` has been broken, if there are any. They must hold initially,
@@ -102,15 +101,19 @@ fn search<'m, N: Number>(
         );
         (halt, current) = (outcome.err(), current + 1);
     }
-    let limit = match halt {
+    let mut limit = match halt {
         Some(Halt::Overflow) => return None,
         Some(Halt::Limit(limit)) => Some(limit),
         Some(Halt::Found) => Some(Limit::Incomplete),
         None => net.cut_off.then_some(Limit::Values),
     };
     let work = net.space.meter.work();
+    net.space.meter = net.space.meter.overtime();
     let retraced = |found: Option<(usize, Move, bool)>| {
-        found.map(|(marking, last, shortest)| (retrace(&mut net, &store, marking, last), shortest))
+        let (marking, last, shortest) = found?;
+        let run = retrace(&mut net, &store, marking, last);
+        limit = run.is_none().then_some(Limit::Timeout).or(limit);
+        Some((run?, shortest))
     };
     let violations = breaking.into_iter().map(retraced).collect();
     Some(Found {
@@ -118,35 +121,40 @@ fn search<'m, N: Number>(
             markings: store.len() as u64,
             steps,
             limit,
+            work,
         },
         violations,
         fired,
         terms: net.space.terms,
-        work,
     })
 }
 
-/// Only parents are stored, so each step of the run is looked for again.
+/// Only parents are stored, so each step of the run is looked for again. Gives nothing if the
+/// time runs out.
 fn retrace<'m, N: Number>(
     net: &mut Net<'m, N>,
     store: &Store,
     mut child: usize,
     last: Move,
-) -> Vec<Move> {
-    net.space.meter = Meter::start(&Options::new());
+) -> Option<Vec<Move>> {
     let (mut run, mut marking, mut code) = (vec![last], Vec::new(), Vec::new());
     while child > 0 {
         decode(store.get(store.parent(child)), &mut marking);
         // If no step fits, the replay of the run reports it.
-        let _ = net.for_each_step(&marking, &mut |firing: &Firing<N>, _: &mut [Gauge<'m>]| {
-            if encode(&marking, &firing.change, &mut code).is_none() || code != store.get(child) {
-                return Ok(());
-            }
-            run.push((firing.transition, firing.mode.clone()));
-            Err(Halt::Found)
-        });
+        let outcome =
+            net.for_each_step(&marking, &mut |firing: &Firing<N>, _: &mut [Gauge<'m>]| {
+                if encode(&marking, &firing.change, &mut code).is_none() || code != store.get(child)
+                {
+                    return Ok(());
+                }
+                run.push((firing.transition, firing.mode.clone()));
+                Err(Halt::Found)
+            });
+        if matches!(outcome, Err(Halt::Limit(Limit::Timeout))) {
+            return None;
+        }
         child = store.parent(child);
     }
     run.reverse();
-    run
+    Some(run)
 }

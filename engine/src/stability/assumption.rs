@@ -52,9 +52,7 @@ impl<'m> Assumptions<'m> {
         transition: &TransitionData,
         claim: Option<&EquationData>,
     ) -> Result<Enabling, Limit> {
-        space
-            .meter
-            .spend(1 + (transition.takes.len() + transition.puts.len()) / 4)?;
+        space.spend(1 + (transition.takes.len() + transition.puts.len()) / 4)?;
         if let Some(claim) = claim
             && (transition
                 .arcs()
@@ -63,7 +61,7 @@ impl<'m> Assumptions<'m> {
         {
             return Ok(Enabling::Never(BTreeSet::new()));
         }
-        space.meter.spend(self.lemmas.len() / 4)?;
+        space.spend(self.lemmas.len() / 4)?;
         let is_relevant = |&number: &usize| {
             transition
                 .takes

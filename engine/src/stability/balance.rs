@@ -9,8 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::showing::Showing;
 use crate::algebra::group::Element;
-use crate::algebra::representatives::Profile;
-use crate::algebra::sum::{Amount, Sum};
+use crate::algebra::sum::Amount;
 use crate::algebra::term::TermId;
 use crate::algebra::workspace::Workspace;
 use crate::linear::integer::{Bound, Row, natural_solution};
@@ -113,22 +112,4 @@ impl Balances {
         }
         Ok(possible)
     }
-}
-
-/// A value at which no tokens can make up `rest`.
-pub(super) fn unbalanced(
-    space: &mut Workspace,
-    showing: &Showing<'_>,
-    balances: &mut Balances,
-    profile: &Profile,
-    rest: &Sum,
-) -> Result<Option<TermId>, Limit> {
-    let table = rest.table(&space.terms, &showing.equation.group);
-    for value in profile.values(space, rest, 0)?.0 {
-        let amount = table.at(space, value)?;
-        if !balances.is_possible(space, showing, value, &amount, None)? {
-            return Ok(Some(value));
-        }
-    }
-    Ok(None)
 }

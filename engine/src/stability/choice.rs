@@ -63,7 +63,7 @@ impl<'a, 'm> Choices<'a, 'm> {
     pub fn choose(&mut self, choice: Choice) -> Result<bool, Limit> {
         let (demand, spending) = (&self.demands[choice.0], self.spending(choice));
         let space = &mut *self.space;
-        space.meter.spend(1)?;
+        space.spend(1)?;
         let mark = space.unifier.mark();
         if !space
             .unifier
@@ -105,7 +105,7 @@ impl<'a, 'm> Choices<'a, 'm> {
     }
 
     pub fn effect_vanishes(&mut self) -> Result<bool, Limit> {
-        self.space.meter.spend(self.effect.monomials().len())?;
+        self.space.spend(self.effect.monomials().len())?;
         let size = self.space.terms.len();
         let vanishes = self.effect().is_zero();
         self.space.terms.truncate(size);

@@ -2,21 +2,19 @@
 
 use std::rc::Rc;
 
-use indexmap::IndexSet;
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{Signed, Zero};
-use rustc_hash::{FxBuildHasher, FxHashSet};
 
+use super::circuits::Circuits;
 use super::spanning::SpanningSet;
 use crate::algebra::group::Group;
 use crate::algebra::index::Relation;
 use crate::algebra::term::TermId;
 use crate::algebra::workspace::Workspace;
-use crate::linear::cone;
 use crate::model::Patterns;
 use crate::model::{EquationData, PlaceId, Weight};
-use crate::options::{Limit, Path};
+use crate::options::Limit;
 use crate::zeros::Zeros;
 
 pub(super) type Counts = Rc<[(PlaceId, BigInt)]>;
@@ -44,8 +42,10 @@ pub(super) struct Covers<'m> {
     equation: &'m EquationData,
     zeros: Option<Zeros<'m>>,
     spanning: Option<SpanningSet>,
-    /// With one factor Z, the negative and the positive places. With more, all in the first.
+    /// With one factor Z, the negative and the positive places.
     sides: [Option<Patterns<'m>>; 2],
+    /// With more.
+    circuits: Option<Circuits<'m>>,
 }
 
 impl<'m> Covers<'m> {
@@ -55,6 +55,7 @@ impl<'m> Covers<'m> {
             zeros,
             spanning: None,
             sides: [None, None],
+            circuits: None,
         }
     }
 
@@ -63,7 +64,7 @@ impl<'m> Covers<'m> {
     pub fn of(
         &mut self,
         space: &mut Workspace,
-        weight: &Weight,
+        weight: &'m Weight,
         value: TermId,
     ) -> Result<Vec<Cover>, Limit> {
         if let Some(zeros) = self.zeros {
@@ -83,7 +84,9 @@ impl<'m> Covers<'m> {
         if group.rank() == 1 {
             self.partners(space, weight, value)
         } else {
-            self.circuits(space, weight, value)
+            let circuits =
+                (self.circuits).get_or_insert_with(|| Circuits::new(space, self.equation));
+            circuits.covers(space, weight, value)
         }
     }
 
@@ -127,63 +130,6 @@ impl<'m> Covers<'m> {
             })
         };
         Ok(patterns.into_iter().filter_map(cover).collect())
-    }
-
-    /// The places of a circuit meet in one pattern or in the meet of two. For each such term it
-    /// is a linear program whether the places that show it can cancel `weight`.
-    fn circuits(
-        &mut self,
-        space: &mut Workspace,
-        weight: &Weight,
-        value: TermId,
-    ) -> Result<Vec<Cover>, Limit> {
-        let EquationData { group, weights, .. } = self.equation;
-        let patterns = self.sides[0].get_or_insert_with(|| {
-            // Places with one term and one coefficient serve alike.
-            let mut seen = FxHashSet::default();
-            let distinct = weights
-                .iter()
-                .filter(|weight| seen.insert((weight.term, &weight.coefficient)));
-            Patterns::new(distinct, &space.tuning)
-        });
-        let free =
-            |weight: &'m Weight| (weight.place, group.free_part(&weight.coefficient).collect());
-        let target: Vec<BigInt> = group
-            .free_part(&weight.coefficient)
-            .map(|component| -component)
-            .collect();
-        let circuit = |space: &mut Workspace,
-                       showing: Vec<&'m Weight>|
-         -> Result<Option<Counts>, Limit> {
-            let generators: Vec<(PlaceId, Vec<&BigInt>)> = showing.into_iter().map(free).collect();
-            let found = cone::express(&target, &generators, &mut space.meter)?;
-            Ok(found
-                .map(|(times, others)| others.into_iter().chain([(weight.place, times)]).collect()))
-        };
-        let showing = patterns.showing(space, value)?;
-        if let Some(zero) = circuit(space, showing)? {
-            // These places show every instance of the value, so the cover binds nothing.
-            return Ok(vec![Cover {
-                pattern: weight.term,
-                source: Source::Zero(zero),
-            }]);
-        }
-        let mut meets = IndexSet::<TermId, FxBuildHasher>::default();
-        for pattern in patterns.candidates(space, Relation::Unifies, value)? {
-            meets.insert(pattern);
-            meets.extend(patterns.refinements(space, pattern)?);
-            space.meter.room(256).hold(meets.len())?;
-        }
-        let mut covers = Vec::new();
-        for pattern in meets {
-            let showing = patterns.showing(space, pattern)?;
-            covers.extend(circuit(space, showing)?.map(|zero| Cover {
-                pattern,
-                source: Source::Zero(zero),
-            }));
-        }
-        Path::Circuit.note_if(!covers.is_empty());
-        Ok(covers)
     }
 }
 

@@ -6,7 +6,7 @@ use num_traits::Signed;
 
 use super::choice::Choices;
 use super::cover::Covers;
-use super::grounding::keep_non_zero;
+use super::grounding::{first_constant, keep_non_zero};
 use super::right_side::RightSide;
 use super::{Halt, Outcome, Violation, backtrack, demand};
 use crate::algebra::term::{TermId, Terms, narrow};
@@ -83,7 +83,7 @@ fn violation<'m>(
     let (effect, made) = (choices.effect(), choices.made().to_vec());
     let space = &mut *choices.space;
     let values = keep_non_zero(space, model, &data.group, effect)?;
-    let constant = model.constants(&mut space.terms)[0];
+    let constant = first_constant(&mut space.terms, model)?;
     let mut mode: Vec<TermId> = (0..narrow(transition.variables.len()))
         .map(|n| space.terms.variable(n))
         .collect();

@@ -54,15 +54,18 @@ pub(super) fn decide<'m>(
         Reason::PlaceInvariant
     };
     let least = data.least_sizes(model);
+    let transitions = &model.transitions_near(data);
     if !least.is_empty()
-        && space.within(u64::MAX, |space| is_formally_kept(space, equation))? == Some(true)
+        && space.within(u64::MAX, |space| {
+            is_formally_kept(space, equation, transitions)
+        })? == Some(true)
     {
         return Ok(Stability::Stable(invariant));
     }
     let mut common = None;
     let finding = at_every_size(space, &least, |space| -> Result<_, Halt> {
         let mut reason = invariant;
-        let finding = match at_one_size(equation, zeros, space, &mut reason) {
+        let finding = match at_one_size(equation, transitions, zeros, space, &mut reason) {
             Err(Halt::Limit(Limit::Incomplete)) => Finding::Unknown,
             finding => finding?,
         };
@@ -87,9 +90,13 @@ pub(super) fn decide<'m>(
 }
 
 /// Whether no effect can break the equation as a formal sum. That needs no size of a sort.
-fn is_formally_kept(space: &mut Workspace, equation: Equation<'_>) -> Result<bool, Limit> {
+fn is_formally_kept(
+    space: &mut Workspace,
+    equation: Equation<'_>,
+    transitions: &[&TransitionData],
+) -> Result<bool, Limit> {
     let context = Profile::default();
-    for transition in &equation.model.transitions {
+    for transition in transitions {
         let case = effect::modes(space, equation.data, transition, &context, &[])?
             .next_unfinished(space)?;
         if case.is_some_and(|case| effect::may_break(equation.data, &case.sums[0])) {
@@ -102,6 +109,7 @@ fn is_formally_kept(space: &mut Workspace, equation: Equation<'_>) -> Result<boo
 /// Changes `reason` if the equation is stable for another one than being an invariant.
 fn at_one_size<'m>(
     equation: Equation<'m>,
+    transitions: &[&'m TransitionData],
     zeros: Option<Zeros<'m>>,
     space: &mut Workspace,
     reason: &mut Reason,
@@ -113,7 +121,7 @@ fn at_one_size<'m>(
     } else {
         None
     };
-    let needs_splitting = !has_covers || !model.transitions.iter().all(TransitionData::is_simple);
+    let needs_splitting = !has_covers || !transitions.iter().all(|data| data.is_simple());
     let mut splitting = needs_splitting
         .then(|| Splitting::new(space, equation, zeros))
         .transpose()?;
@@ -126,8 +134,7 @@ fn at_one_size<'m>(
     let satisfiable = match space.within(space.tuning.glance, &mut may_be_satisfiable)? {
         Some(answer) => answer,
         None if has_covers
-            && model
-                .transitions
+            && transitions
                 .iter()
                 .all(|transition| data.effect(&mut space.terms, transition).is_zero()) =>
         {
@@ -144,14 +151,12 @@ fn at_one_size<'m>(
         (zeros.is_none() && space.terms.has_exact_sizes()).then(|| space.terms.len()),
         false,
     );
-    for transition in &model.transitions {
+    for &transition in transitions {
         // A small arena stays in the cache.
         lasting
             .into_iter()
             .for_each(|length| space.terms.truncate(length));
-        space
-            .meter
-            .spend(1 + transition.takes.len() + transition.puts.len())?;
+        space.spend(1 + transition.takes.len() + transition.puts.len())?;
         let outcome = match (&mut covering, &mut splitting) {
             (Some(covering), _) if !needs_splitting || transition.is_simple() => {
                 covering.search(space, transition)?

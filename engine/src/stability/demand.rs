@@ -25,14 +25,14 @@ pub(super) fn all<'m>(
     covers: &mut Covers<'m>,
     right: &mut RightSide<'m>,
 ) -> Result<Option<Vec<Demand<'m>>>, Limit> {
-    let mut demands = Vec::new();
+    let (mut demands, mut stored) = (Vec::new(), 0);
     for take in &transition.takes {
         let Some(weight) = equation.weight(take.place) else {
             continue;
         };
         let value = space.terms.product(weight.term, take.term);
         let mut covers = covers.of(space, weight, value)?;
-        space.meter.spend(covers.len())?;
+        space.spend(covers.len())?;
         if let Some(free) = covers
             .iter()
             .find(|cover| space.terms.token_showing(cover.pattern, value).is_some())
@@ -57,6 +57,9 @@ pub(super) fn all<'m>(
                 space.unifier.undo(0);
                 unifies
             });
+            space.spend(covers.len())?;
+            stored += covers.len();
+            space.meter.room(128).hold(stored)?;
         }
         if covers.is_empty() {
             return Ok(None);

@@ -21,15 +21,15 @@ pub(super) fn keep_non_zero(
     group: &Group,
     mut polynomial: Polynomial,
 ) -> Result<FxHashMap<u32, TermId>, Halt> {
-    let constants = model.constants(&mut space.terms);
+    let first = first_constant(&mut space.terms, model)?;
     let mut variables = space.terms.variables(polynomial.terms());
     variables.sort_unstable();
     let mut values = FxHashMap::default();
     let mut blocks: Vec<&[u32]> = vec![&variables];
     while let Some(block) = blocks.pop() {
-        let (mut value, mut tried) = (constants[0], 1);
+        let (mut value, mut tried) = (first, 1);
         loop {
-            space.meter.spend(polynomial.monomials().len())?;
+            space.spend(polynomial.monomials().len())?;
             let instance = bind(&mut space.terms, group, &polynomial, block, value);
             if !instance.is_zero() {
                 values.extend(block.iter().map(|&variable| (variable, value)));
@@ -41,10 +41,9 @@ pub(super) fn keep_non_zero(
                 blocks.extend([back, front]);
                 break;
             }
-            let next = constants
-                .get(tried)
-                .copied()
-                .or_else(|| deeper(&mut space.terms, model, value, constants[0]));
+            let next = model
+                .constant(&mut space.terms, tried)
+                .or_else(|| deeper(&mut space.terms, model, value, first));
             value = next
                 .filter(|_| tried <= polynomial.monomials().len())
                 .ok_or(Halt::Fault("a non-zero effect has no non-zero instance"))?;
@@ -53,6 +52,10 @@ pub(super) fn keep_non_zero(
         }
     }
     Ok(values)
+}
+
+pub(super) fn first_constant(terms: &mut Terms, model: &Model) -> Result<TermId, Halt> {
+    (model.constant(terms, 0)).ok_or(Halt::Fault("the model has no constant"))
 }
 
 fn bind(

@@ -7,12 +7,15 @@
 
 mod nogoods;
 mod positions;
+mod probing;
 mod solver;
 
 use batsat::Lit;
 
 use self::positions::{Description, Positions};
+use self::probing::Probes;
 use self::solver::Solver;
+pub use self::solver::hold_solver_reserve;
 use super::choice::{Choice, Choices};
 use crate::options::{Limit, Path};
 
@@ -82,13 +85,17 @@ impl Constraint {
 pub(super) fn search(choices: &mut Choices<'_, '_>, open: &[usize]) -> Result<bool, Limit> {
     Path::Learning.note();
     let mut positions = Positions::default();
-    let mut constraints = Vec::new();
+    let (mut constraints, mut probes) = (Vec::new(), Probes::new(choices, open));
     for &demand in open {
         let variables = Positions::variables(choices.space, choices.demands[demand].value);
-        let mut covers = Vec::new();
+        let (neighbours, mut covers) = (probes.neighbours(choices, demand, &variables), Vec::new());
         for cover in 0..choices.demands[demand].covers.len() {
             if choices.choose((demand, cover))? {
-                covers.push((cover, positions.describe(choices.space, &variables)?));
+                if (neighbours.as_ref())
+                    .map_or(Ok(true), |others| probes.survives(choices, others))?
+                {
+                    covers.push((cover, positions.describe(choices.space, &variables)?));
+                }
                 choices.retract();
             }
         }
@@ -112,6 +119,7 @@ pub(super) fn search(choices: &mut Choices<'_, '_>, open: &[usize]) -> Result<bo
         }
     }
     while solver.solve(&mut choices.space.meter)? {
+        choices.space.spend(positions.described() / 4)?;
         let picked: Vec<usize> = constraints
             .iter()
             .map(|constraint| constraint.picked(&solver, &positions))

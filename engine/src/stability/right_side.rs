@@ -46,8 +46,8 @@ impl<'m> RightSide<'m> {
         };
         let mut patterns = None;
         for (value, amount) in equation.right.monomials() {
-            let patterns =
-                patterns.get_or_insert_with(|| Patterns::new(&equation.weights, &space.tuning));
+            let patterns = patterns
+                .get_or_insert_with(|| Patterns::distinct(&equation.weights, &space.tuning));
             let mut distinct = IndexMap::<&BigInt, &Weight, FxBuildHasher>::default();
             for weight in patterns.showing(space, *value)? {
                 distinct.entry(gamma(weight)).or_insert(weight);
@@ -97,7 +97,7 @@ impl<'m> RightSide<'m> {
         let candidates = self
             .index
             .candidates(&space.terms, Relation::Unifies, value);
-        space.meter.spend(candidates.len())?;
+        space.spend(candidates.len())?;
         Ok(candidates
             .into_iter()
             .filter(|&n| self.targets[n].scarce.is_some())

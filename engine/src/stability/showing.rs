@@ -34,7 +34,7 @@ impl<'m> Showing<'m> {
     ) -> Result<Self, Limit> {
         let (mut patterns, mut seen) = (Vec::new(), FxHashSet::default());
         for weights in equation.weights.chunk_by(|a, b| a.place == b.place) {
-            space.meter.spend(weights.len())?;
+            space.spend(weights.len())?;
             let (terms, token) = (&mut space.terms, model.place_sort(weights[0].place));
             let token = terms.general_value(token);
             let pattern = |weight: &'m Weight| {
@@ -100,7 +100,7 @@ impl<'m> Showing<'m> {
             .copied()
             .collect();
         numbers.sort_unstable();
-        space.meter.spend(numbers.len())?;
+        space.spend(numbers.len())?;
         let mut found = Vec::new();
         for pattern in numbers.into_iter().map(|number| &self.patterns[number]) {
             if let Some(bindings) = pattern.showing(space, value)? {

@@ -7,7 +7,7 @@
 
 use std::rc::Rc;
 
-use super::balance::{Balances, unbalanced};
+use super::balance::Balances;
 use super::completion::{Completion, Problem};
 use super::effect::{has_effect, may_break, modes, rises};
 use super::showing::Showing;
@@ -16,7 +16,7 @@ use super::{Outcome, Violation};
 use crate::algebra::cases::{Case, Cases, spacings};
 use crate::algebra::group::Element;
 use crate::algebra::representatives::Profile;
-use crate::algebra::sum::Sum;
+use crate::algebra::sum::{Amount, Sum, Table};
 use crate::algebra::term::TermId;
 use crate::algebra::workspace::Workspace;
 use crate::model::marking::{Marking, instantiate};
@@ -26,7 +26,9 @@ use crate::zeros::Zeros;
 
 pub(super) struct Splitting<'m> {
     showing: Showing<'m>,
-    right: Sum,
+    right: Table<'m>,
+    /// Whether each value of the right-hand side can be reached by itself, once that is known.
+    is_reachable: Option<bool>,
     /// What the equation names.
     pub context: Profile,
     balances: Balances,
@@ -51,7 +53,8 @@ impl<'m> Splitting<'m> {
             .transpose()?;
         Ok(Self {
             showing,
-            right,
+            right: right.into_table(&space.terms, &equation.data.group),
+            is_reachable: None,
             context,
             balances: Balances::default(),
             demanded,
@@ -60,20 +63,45 @@ impl<'m> Splitting<'m> {
 
     /// Whether each value of the right-hand side can be reached by itself.
     pub fn may_be_satisfiable(&mut self, space: &mut Workspace) -> Result<bool, Limit> {
-        Ok(unbalanced(
-            space,
-            &self.showing,
-            &mut self.balances,
-            &self.context,
-            &self.right,
-        )?
-        .is_none())
+        if self.is_reachable.is_none() {
+            let values = self.context.values(space, &self.right.sum, 0)?.0;
+            self.is_reachable = Some(self.unbalanced(space, values, &Sum::default())?.is_none());
+        }
+        Ok(self.is_reachable == Some(true))
+    }
+
+    /// What further tokens have to make up at `value`, beside those that weigh `taken`.
+    fn rest(
+        &self,
+        space: &mut Workspace,
+        taken: &Table<'_>,
+        value: TermId,
+    ) -> Result<Amount, Limit> {
+        let group = &self.showing.equation.group;
+        Ok((self.right.at(space, value)?).minus(group, &taken.at(space, value)?))
+    }
+
+    /// One of `values` at which no tokens can make up the rest.
+    fn unbalanced(
+        &mut self,
+        space: &mut Workspace,
+        values: Vec<TermId>,
+        taken: &Sum,
+    ) -> Result<Option<TermId>, Limit> {
+        let taken = taken.table(&space.terms, &self.showing.equation.group);
+        for value in values {
+            let rest = self.rest(space, &taken, value)?;
+            if !(self.balances).is_possible(space, &self.showing, value, &rest, None)? {
+                return Ok(Some(value));
+            }
+        }
+        Ok(None)
     }
 
     pub fn is_unsatisfiable(&mut self, space: &mut Workspace) -> Result<bool, Limit> {
         let problem = Problem {
             showing: &self.showing,
-            rest: &self.right,
+            rest: &self.right.sum,
             rise: None,
         };
         Ok(space.terms.has_exact_sizes()
@@ -89,6 +117,10 @@ impl<'m> Splitting<'m> {
         if !has_effect(space, equation, transition)? {
             return Ok(Outcome::Kept);
         }
+        // From here on, only the values that a case takes need to be looked at.
+        if !self.may_be_satisfiable(space)? {
+            return Ok(Outcome::Blocked);
+        }
         let context = self.context.clone();
         let weighings: Vec<&EquationData> = [equation]
             .into_iter()
@@ -97,8 +129,7 @@ impl<'m> Splitting<'m> {
         let mut cases = modes(space, equation, transition, &context, &weighings)?;
         let (mut unknown, mut needs_all_modes) = (false, false);
         while let Some(case) = cases.next(space, |sums| may_break(equation, &sums[0]))? {
-            let rest = self.right.plus(&equation.group, -1, &case.sums[1]);
-            if let Some(values) = self.obstacles(space, &case, &rest)? {
+            if let Some(values) = self.obstacles(space, &case)? {
                 values.into_iter().try_for_each(|value| {
                     self.narrow(
                         space,
@@ -164,7 +195,6 @@ impl<'m> Splitting<'m> {
         &mut self,
         space: &mut Workspace,
         case: &Case,
-        rest: &Sum,
     ) -> Result<Option<Vec<TermId>>, Limit> {
         let (equation, mut profile) = (self.showing.equation, self.context.clone());
         profile.scan(&space.terms, case.sums.iter().flat_map(Sum::terms), &[]);
@@ -174,15 +204,18 @@ impl<'m> Splitting<'m> {
         }
         let unbalanced = match &self.demanded {
             Some(demanded) => demanded.uncovered(space, &profile, &case.sums[2])?,
-            None => unbalanced(space, &self.showing, &mut self.balances, &profile, rest)?,
+            None => {
+                let values = profile.values(space, &case.sums[1], 0)?.0;
+                self.unbalanced(space, values, &case.sums[1])?
+            }
         };
         if unbalanced.is_some() || !equation.is_inequality() {
             return Ok(unbalanced.map(|value| vec![value]));
         }
-        let [rest, effect] =
-            [rest, &case.sums[0]].map(|sum| sum.table(&space.terms, &equation.group));
+        let [effect, taken] =
+            [&case.sums[0], &case.sums[1]].map(|sum| sum.table(&space.terms, &equation.group));
         for &(value, _) in &rises {
-            let (rest, rise) = (rest.at(space, value)?, effect.at(space, value)?);
+            let (rest, rise) = (self.rest(space, &taken, value)?, effect.at(space, value)?);
             if self
                 .balances
                 .is_possible(space, &self.showing, value, &rest, Some(&rise))?
@@ -195,12 +228,10 @@ impl<'m> Splitting<'m> {
 
     /// A value at which no satisfying marking has tokens that weigh `taken`.
     pub fn lacking(&mut self, space: &mut Workspace, taken: &Sum) -> Result<Option<TermId>, Limit> {
-        let (rest, mut profile) = (
-            self.right.plus(&self.showing.equation.group, -1, taken),
-            self.context.clone(),
-        );
+        let mut profile = self.context.clone();
         profile.scan(&space.terms, taken.terms(), &[]);
-        unbalanced(space, &self.showing, &mut self.balances, &profile, &rest)
+        let values = profile.values(space, taken, 0)?.0;
+        self.unbalanced(space, values, taken)
     }
 
     /// Opens the instances of a case in which `value` meets a pattern, or a value of the
@@ -231,7 +262,7 @@ impl<'m> Splitting<'m> {
             );
         }
         let terms = &mut space.terms;
-        for summand in [&self.right]
+        for summand in [&*self.right.sum]
             .into_iter()
             .chain(sums.iter().copied())
             .flat_map(Sum::summands)
@@ -272,6 +303,7 @@ impl<'m> Splitting<'m> {
         );
         let rest = self
             .right
+            .sum
             .plus(&equation.group, -1, &equation.sum(space, &takes, &[])?);
         let (effect, mut profile) = (
             equation.effect_in(space, transition, mode)?,

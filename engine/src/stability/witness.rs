@@ -35,8 +35,7 @@ impl<'m> Witness<'m> {
         mode: Vec<TermId>,
         marking: &Marking,
     ) -> Result<Self, Halt> {
-        // The verdict has been reached, so its check is neither limited nor counted.
-        let space = &mut space.unlimited();
+        let space = &mut space.overtime();
         let before = marking.listed(space);
         let marking = Marking::new(&before);
         let proper =

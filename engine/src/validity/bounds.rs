@@ -11,7 +11,6 @@ mod walk;
 use num_bigint::BigInt;
 
 use self::net::Net;
-use crate::algebra::sizes::least_sizes;
 use crate::algebra::workspace::Workspace;
 use crate::error::Error;
 use crate::model::Model;
@@ -83,9 +82,9 @@ impl Model {
         space: &mut Workspace,
         options: &Options,
     ) -> Result<(), Limit> {
-        let least = least_sizes(&self.terms, self.net_terms());
+        let least = self.least_sizes();
         for divisor in std::iter::once(None).chain(least.iter().map(|entry| Some(entry.0))) {
-            let net = counting::net(self, &least, divisor, &mut space.meter)?;
+            let net = counting::net(self, least, divisor, &mut space.meter)?;
             schedule::tighten(&net, bounds, u64::MAX, &mut space.meter, options)?;
         }
         if !self.has_one_token()

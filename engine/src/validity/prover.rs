@@ -6,8 +6,6 @@ use rustc_hash::FxHashMap;
 
 use super::induction::{Setting, Support};
 use super::tactics::{Breadth, Tactics};
-use crate::algebra::sizes::least_sizes;
-use crate::algebra::sort::SortId;
 use crate::algebra::workspace::Workspace;
 use crate::model::{EquationData, Model};
 use crate::options::{Limit, Meter, Options};
@@ -52,7 +50,8 @@ pub(super) struct Prover<'m> {
     pub facts: Vec<Fact>,
     /// For each of the model's equations that is proved, its fact.
     pub proved: FxHashMap<usize, usize>,
-    least: Vec<(SortId, u32)>,
+    /// All work so far.
+    pub work: u64,
     tactics: Option<Tactics>,
     /// The tasks that have failed, each with the number of facts that it had.
     failed: FxHashMap<Task, usize>,
@@ -61,33 +60,20 @@ pub(super) struct Prover<'m> {
 impl<'m> Prover<'m> {
     pub fn new(model: &'m Model, options: &Options) -> Self {
         let (facts, proved, tactics, failed) = Default::default();
-        let (space, least) = (
-            Workspace::new(&model.terms, options),
-            least_sizes(&model.terms, model.net_terms()),
-        );
         Self {
             model,
-            space,
+            space: Workspace::new(&model.terms, options),
             facts,
             proved,
-            least,
+            work: 0,
             tactics,
             failed,
         }
     }
 
-    /// The least sizes at which an equation is meant.
-    pub fn least_for(&self, equation: &EquationData) -> Vec<(SortId, u32)> {
-        let own = least_sizes(&self.model.terms, equation.terms());
-        own.into_iter()
-            .zip(&self.least)
-            .map(|(own, net)| own.max(*net))
-            .collect()
-    }
-
     pub fn add_stable(&mut self, equation: usize) {
         let claim = self.model.equations[equation].clone();
-        let is_general = self.least_for(&claim) == self.least;
+        let is_general = claim.least_sizes(self.model) == self.model.least_sizes();
         self.proved.insert(equation, self.facts.len());
         self.facts.push(Fact {
             claim,
@@ -159,9 +145,9 @@ impl<'m> Prover<'m> {
             self.space.meter = meter.fork(if is_kill { for_kills } else { work });
             let outcome = self
                 .space
-                .meter
                 .spend(tasks.len() / 16)
                 .and_then(|()| self.attempt(task));
+            self.work += self.space.meter.work();
             for_kills = for_kills.saturating_sub(if is_kill {
                 1 + self.space.meter.work()
             } else {
@@ -182,8 +168,10 @@ impl<'m> Prover<'m> {
     fn attempt(&mut self, task: Task) -> Result<(), Limit> {
         let (model, known) = (self.model, self.facts.len());
         let least = match task {
-            Task::Induction(goal) | Task::Bound(goal, _) => self.least_for(&model.equations[goal]),
-            Task::Kill { .. } => self.least.clone(),
+            Task::Induction(goal) | Task::Bound(goal, _) => {
+                model.equations[goal].least_sizes(model)
+            }
+            Task::Kill { .. } => model.least_sizes().to_vec(),
         };
         let numbers: Vec<usize> = (0..known)
             .filter(|&number| self.facts[number].is_general)
@@ -200,7 +188,7 @@ impl<'m> Prover<'m> {
             },
             &mut self.space,
         );
-        let is_general = least == self.least;
+        let is_general = least == model.least_sizes();
         let renumbered = |used: &BTreeSet<usize>| -> BTreeSet<usize> {
             used.iter().map(|&lemma| numbers[lemma]).collect()
         };

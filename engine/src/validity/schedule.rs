@@ -13,7 +13,7 @@ use crate::error::Error;
 use crate::model::{Equation, Model, Transition};
 use crate::options::{Limit, Options};
 use crate::reachability::{Run, hunt};
-use crate::stability::{Method, Stability};
+use crate::stability::{Decision, Method, Stability};
 
 const GROWTH: u64 = 8;
 /// The prover's first budget, as a multiple of the others'. It ends with the budget that a net
@@ -41,6 +41,8 @@ pub(super) struct Schedule<'m, 'a> {
     /// The facts that the prover had at the end of its last turn.
     prover_facts: usize,
     markings: u64,
+    /// All work so far, but the prover's.
+    work: u64,
     /// The transitions that the search has not seen to fire.
     suspects: Vec<usize>,
     settled: &'a mut dyn FnMut(usize, Assessment<'m>),
@@ -67,6 +69,7 @@ impl<'m, 'a> Schedule<'m, 'a> {
             prover,
             prover_facts: 0,
             markings: 0,
+            work: 0,
             suspects: Vec::new(),
             settled,
         };
@@ -164,6 +167,7 @@ impl<'m, 'a> Schedule<'m, 'a> {
                     holds_initially,
                     breaking,
                     markings: self.markings,
+                    work: self.work + self.prover.work,
                 },
             );
         }
@@ -182,11 +186,9 @@ impl<'m, 'a> Schedule<'m, 'a> {
                 continue;
             }
             status.is_decided = true;
-            match equation
-                .stability(Method::Auto, &options)
-                .as_ref()
-                .map(|decision| decision.stability())
-            {
+            let decision = equation.stability(Method::Auto, &options);
+            self.work += decision.as_ref().map_or(0, Decision::work);
+            match decision.as_ref().map(Decision::stability) {
                 Ok(Stability::Stable(_)) => {
                     self.prover.add_stable(number);
                     self.settle(number, Validity::Valid(Proof::Stable));
@@ -207,21 +209,23 @@ impl<'m, 'a> Schedule<'m, 'a> {
 
     fn test_initial_marking(&mut self, number: usize) -> Result<(), Stop> {
         let equation = self.equation(number);
-        // For a model that lists its tokens, this costs no more than reading it did.
-        let options = if self.model.is_sorted() {
-            self.share(self.options.max_work)
+        // For a model that lists its tokens, only a deadline keeps this from its end.
+        let is_sorted = self.model.is_sorted();
+        let options = self.share(if is_sorted {
+            self.options.max_work
         } else {
-            Options::new()
-        };
+            u64::MAX
+        });
         let mut space = Workspace::new(&self.model.terms, &options);
-        let least = self.prover.least_for(equation.data);
+        let least = equation.data.least_sizes(self.model);
         let finding = equation.data.initially(&mut space, self.model, &least);
+        self.work += space.meter.work();
         self.statuses[number].holds_initially = Some(matches!(finding, Ok(Finding::Holds)));
         match finding {
-            Ok(Finding::Fails(())) => self.settle(
-                number,
-                Validity::Violated(Run::replayed(space.terms, equation, Vec::new(), true)?),
-            ),
+            Ok(Finding::Fails(())) => {
+                let run = Run::replayed(space, equation, Vec::new(), true)?;
+                self.settle(number, Validity::Violated(run.ok_or(Limit::Timeout)?));
+            }
             Err(limit @ (Limit::Timeout | Limit::Interrupted)) => return Err(limit.into()),
             _ => {}
         }
@@ -234,6 +238,7 @@ impl<'m, 'a> Schedule<'m, 'a> {
             open.iter().map(|&number| self.equation(number)).collect();
         let found = hunt(self.model, &equations, &self.share(work))?;
         self.markings = self.markings.max(found.markings);
+        self.work += found.work;
         self.suspects = (0..found.fired.len())
             .filter(|&transition| !found.fired[transition])
             .collect();

@@ -120,6 +120,7 @@ pub fn sample<T>(
         let result = black_box(call())?;
         anyhow::Ok((start.elapsed(), result))
     };
+    apn_engine::hold_solver_reserve();
     // The allocator's peak cannot be reset. Reserving the gap up to it, which
     // touches no page, makes every new peak one of the call's own.
     let gap = black_box(Vec::<u8>::with_capacity(

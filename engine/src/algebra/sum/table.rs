@@ -1,7 +1,9 @@
 //! A formal sum as a function of the value.
 
+use std::borrow::Cow;
+use std::ops::Range;
+
 use num_bigint::BigInt;
-use rustc_hash::FxHashMap;
 
 use super::{Sum, Summand};
 use crate::algebra::group::{Element, Group};
@@ -13,47 +15,54 @@ use crate::options::Limit;
 impl Sum {
     /// Prepares to look up values. The conditions must have no free variables.
     pub fn table<'s>(&'s self, terms: &Terms, group: &'s Group) -> Table<'s> {
-        let mut table = Table {
-            group,
-            single: FxHashMap::default(),
-            spread: Vec::new(),
-        };
-        for like in self.0.chunk_by(|a, b| a.value == b.value) {
-            if terms.bound_variables([like[0].value]).is_empty() {
-                table.single.insert(like[0].value, like);
-            } else {
-                table.spread.push(like);
-            }
-        }
-        table
+        Table::new(Cow::Borrowed(self), terms, group)
+    }
+
+    pub fn into_table<'s>(self, terms: &Terms, group: &'s Group) -> Table<'s> {
+        Table::new(Cow::Owned(self), terms, group)
     }
 }
 
 /// A sum as a function of the value. Free variables count as constants of their own.
 pub(crate) struct Table<'s> {
     group: &'s Group,
-    single: FxHashMap<TermId, &'s [Summand]>,
+    pub sum: Cow<'s, Sum>,
     /// The summands with bound variables, by their values.
-    spread: Vec<&'s [Summand]>,
+    spread: Vec<Range<usize>>,
 }
 
-impl Table<'_> {
+impl<'s> Table<'s> {
+    fn new(sum: Cow<'s, Sum>, terms: &Terms, group: &'s Group) -> Self {
+        let (mut spread, mut end) = (Vec::new(), 0);
+        for like in sum.0.chunk_by(|a, b| a.value == b.value) {
+            end += like.len();
+            if !terms.bound_variables([like[0].value]).is_empty() {
+                spread.push(end - like.len()..end);
+            }
+        }
+        terms.odometer.walk(end);
+        Self { group, sum, spread }
+    }
+
+    /// `value` has no bound variables.
     pub fn at(&self, space: &mut Workspace, value: TermId) -> Result<Amount, Limit> {
-        space.meter.spend(1 + self.spread.len())?;
+        space.spend(1 + self.spread.len())?;
         let terms = &mut space.terms;
         let mut amount = Amount {
             least: self.group.zero(),
             growth: Vec::new(),
         };
-        for summand in self.single.get(&value).copied().unwrap_or_default() {
+        let all = &self.sum.0;
+        let rest = &all[all.partition_point(|summand| summand.value < value)..];
+        for summand in rest.iter().take_while(|summand| summand.value == value) {
             terms.as_truth(summand.condition).ok_or(Limit::Incomplete)?;
             amount.add(terms, self.group, summand);
         }
-        for like in &self.spread {
+        for like in self.spread.iter().map(|like| &all[like.clone()]) {
             let Some(bindings) = terms.bindings(like[0].value, value) else {
                 continue;
             };
-            for summand in *like {
+            for summand in like {
                 let condition = terms.replace(summand.condition, &bindings);
                 if terms.as_truth(condition).ok_or(Limit::Incomplete)? {
                     amount.add(terms, self.group, summand);
@@ -92,16 +101,26 @@ impl Amount {
             });
         }
         for (sizes, factor) in monomials {
-            if !sizes.is_empty() && self.growth.iter().all(|entry| entry.0 != sizes) {
-                self.growth.push((sizes.clone(), group.zero()));
-            }
-            let known = self.growth.iter_mut().find(|entry| entry.0 == sizes);
-            group.add_multiple(
-                known.map_or(&mut self.least, |entry| &mut entry.1),
-                &factor,
-                &summand.coefficient.0,
-            );
+            self.add_monomial(group, &sizes, &factor, &summand.coefficient);
         }
+    }
+
+    fn add_monomial(&mut self, group: &Group, sizes: &[SortId], times: &BigInt, element: &Element) {
+        if !sizes.is_empty() && self.growth.iter().all(|entry| entry.0 != sizes) {
+            self.growth.push((sizes.to_vec(), group.zero()));
+        }
+        let known = self.growth.iter_mut().find(|entry| entry.0 == sizes);
+        let sum = known.map_or(&mut self.least, |entry| &mut entry.1);
+        group.add_multiple(sum, times, &element.0);
+    }
+
+    pub fn minus(mut self, group: &Group, other: &Self) -> Self {
+        let growth = other.growth.iter().map(|entry| (&entry.0[..], &entry.1));
+        for (sizes, element) in growth.chain([(&[][..], &other.least)]) {
+            self.add_monomial(group, sizes, &-BigInt::ONE, element);
+        }
+        self.growth.retain(|entry| !entry.1.is_zero());
+        self
     }
 
     pub fn coefficients(&self) -> impl Iterator<Item = &Element> {

@@ -35,6 +35,7 @@ impl Terms {
                 stack.extend(self.arguments(term).iter().rev());
             }
         }
+        self.odometer.walk(found.len());
         found
     }
 

@@ -168,6 +168,7 @@ impl Terms {
                 flat.push(operand);
             }
         }
+        self.odometer.walk(flat.len());
         flat.sort_unstable();
         flat.dedup();
         let is_denied = |&operand: &TermId| {

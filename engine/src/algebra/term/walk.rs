@@ -41,6 +41,7 @@ impl Terms {
             }
             next = loop {
                 let Some(&(term, start)) = open.last() else {
+                    self.odometer.walk(2 * steps);
                     return results[0];
                 };
                 if let Some(&argument) = self.arguments(term).get(results.len() - start) {
@@ -87,6 +88,7 @@ impl Terms {
                 stack.extend(self.arguments(term));
             }
         }
+        self.odometer.walk(seen.len());
         let mut subterms: Vec<TermId> = seen.into_iter().collect();
         subterms.sort_unstable();
         subterms
@@ -142,11 +144,12 @@ impl Terms {
                 _ => false,
             };
             if !fits {
-                return false;
+                break;
             }
             next = stack.pop();
         }
-        true
+        self.odometer.walk(steps);
+        next.is_none()
     }
 
     /// A token that makes the one-variable `pattern` show `value`, if any does.

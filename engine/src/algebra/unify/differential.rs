@@ -68,13 +68,13 @@ fn unifiers_agree_up_to_renaming_through_any_undo() {
             }
             // Without path compression, only true sizes keep the trees shallow.
             let mut sizes = FxHashMap::default();
-            for term in (0..unifier.cells.len()).map(TermId::from_index) {
-                *sizes.entry(unifier.root(term)).or_insert(0) += 1;
+            for term in (0..terms.len()).map(TermId::from_index) {
+                *sizes.entry(unifier.class(term).0).or_insert(0) += 1;
             }
             assert!(
                 sizes
                     .iter()
-                    .all(|(root, &size)| unifier.cells[root.index()].size == size)
+                    .all(|(root, &size)| unifier.cells.at(*root).size == size)
             );
         }
     }

@@ -1,4 +1,8 @@
 //! The definition of stability in SMT-LIB. It uses no unification, zeros or covers.
+//!
+//! A marking matters only at the values of a step's arcs and of the right-hand side. Each of
+//! those gets a *slot*: a value, and for each place a count of tokens that show it. The slots are
+//! declared once for an equation, and a query only says what its step needs of them.
 
 use std::fmt;
 
@@ -11,7 +15,7 @@ use crate::model::marking::Monomial;
 use crate::model::{EquationData, Model, TransitionData, Weight};
 
 /// Each κp, and each filter, as a function of its token.
-pub(super) fn declare(
+fn declare_weights(
     f: &mut fmt::Formatter<'_>,
     model: &Model,
     equation: &EquationData,
@@ -41,9 +45,36 @@ pub(super) fn declare(
 /// One token that a step takes or puts.
 struct Arc<'a> {
     monomial: &'a Monomial,
-    token: String,
+    token: TermId,
     is_take: bool,
     weight: &'a Weight,
+}
+
+/// The tokens on places that have a weight, the taken ones first.
+fn arcs<'a>(
+    terms: &mut Terms,
+    equation: &'a EquationData,
+    transition: &'a TransitionData,
+) -> Vec<Arc<'a>> {
+    let mut arcs = Vec::new();
+    for (number, monomial) in transition.arcs().enumerate() {
+        if let Some(weight) = equation.weight(monomial.place) {
+            let is_take = number < transition.takes.len();
+            let arc = |token: TermId| Arc {
+                monomial,
+                token,
+                is_take,
+                weight,
+            };
+            arcs.extend(terms.instances(monomial.term).into_iter().map(arc));
+        }
+    }
+    arcs
+}
+
+/// How many arcs need a slot. At any other value, an equation is in balance without tokens.
+fn slots(equation: &EquationData, arcs: &[Arc<'_>]) -> usize {
+    arcs.partition_point(|arc| arc.is_take || equation.is_inequality())
 }
 
 /// That `token` counts, and that `value`, which is its value, is `wanted`.
@@ -58,7 +89,92 @@ fn shows(weight: &Weight, token: &str, value: &str, wanted: &str) -> String {
     )
 }
 
-/// `terms` starts as a copy of the model's.
+/// The weights and the slots. `terms` starts as a copy of the model's.
+pub(super) fn declare(
+    f: &mut fmt::Formatter<'_>,
+    model: &Model,
+    terms: &mut Terms,
+    equation: &EquationData,
+) -> fmt::Result {
+    declare_weights(f, model, equation)?;
+    let (sort, mut right) = (sort_name(model, equation.sort), Vec::new());
+    for (value, amount) in equation.right.monomials() {
+        let values = terms.instances(*value).into_iter();
+        right.extend(values.map(|value| (term(terms, value, &[]), amount)));
+    }
+    for factor in 0..equation.group.moduli().len() {
+        let amounts = (right.iter())
+            .map(|(omega, b)| format!("(ite (= {omega} v) {} 0)", integer(&b.0[factor])));
+        writeln!(
+            f,
+            "(define-fun r{factor} ((v {sort})) Int {})",
+            fold("+", "0", amounts)
+        )?;
+    }
+    let transitions = model.transitions.iter();
+    let for_arcs =
+        transitions.map(|transition| slots(equation, &arcs(terms, equation, transition)));
+    let for_arcs = for_arcs.max().unwrap_or(0);
+    (0..for_arcs + right.len()).try_for_each(|slot| declare_slot(f, model, equation, slot))?;
+    (for_arcs..)
+        .zip(right)
+        .try_for_each(|(slot, (omega, _))| writeln!(f, "(assert (= v{slot} {omega}))"))
+}
+
+/// A value, and tokens that satisfy the equation there. If any marking does, such tokens exist.
+fn declare_slot(
+    f: &mut fmt::Formatter<'_>,
+    model: &Model,
+    equation: &EquationData,
+    slot: usize,
+) -> fmt::Result {
+    writeln!(
+        f,
+        "(declare-const v{slot} {})",
+        sort_name(model, equation.sort)
+    )?;
+    for weight in &equation.weights {
+        let (p, sort) = (
+            weight.place,
+            sort_name(model, model.place_sort(weight.place)),
+        );
+        let (count, token) = (format!("n{slot}_{p}"), format!("y{slot}_{p}"));
+        let shows = shows(
+            weight,
+            &token,
+            &format!("(k{p} {token})"),
+            &format!("v{slot}"),
+        );
+        writeln!(
+            f,
+            "(declare-const {count} Int) (declare-const {token} {sort})"
+        )?;
+        writeln!(
+            f,
+            "(assert (>= {count} 0)) (assert (=> (> {count} 0) {shows}))"
+        )?;
+    }
+    for (factor, modulus) in equation.group.moduli().iter().enumerate() {
+        let left = (equation.weights.iter()).map(|w| {
+            format!(
+                "(* {} n{slot}_{})",
+                integer(&w.coefficient.0[factor]),
+                w.place
+            )
+        });
+        let (excess, left) = (format!("d{slot}_{factor}"), fold("+", "0", left));
+        writeln!(
+            f,
+            "(define-fun {excess} () Int (- {left} (r{factor} v{slot})))"
+        )?;
+        match equation.is_inequality() {
+            true => writeln!(f, "(assert (<= {excess} 0))")?,
+            false => writeln!(f, "(assert {})", vanishes(&excess, modulus))?,
+        }
+    }
+    Ok(())
+}
+
 pub(super) fn query(
     f: &mut fmt::Formatter<'_>,
     model: &Model,
@@ -66,127 +182,68 @@ pub(super) fn query(
     equation: &EquationData,
     transition: &TransitionData,
 ) -> fmt::Result {
-    let (moduli, mut arcs, mut right) = (equation.group.moduli(), Vec::new(), Vec::new());
-    let signed = transition
-        .takes
-        .iter()
-        .map(|take| (take, true))
-        .chain(transition.puts.iter().map(|put| (put, false)));
-    for (monomial, is_take, weight) in
-        signed.filter_map(|(arc, is_take)| Some((arc, is_take, equation.weight(arc.place)?)))
-    {
-        let tokens = terms
-            .instances(monomial.term)
-            .into_iter()
-            .map(|token| term(terms, token, &transition.sorts));
-        arcs.extend(tokens.map(|token| Arc {
-            monomial,
-            token,
-            is_take,
-            weight,
-        }));
-    }
-    for (value, amount) in equation.right.monomials() {
-        right.extend(
-            terms
-                .instances(*value)
-                .into_iter()
-                .map(|value| (term(terms, value, &[]), amount)),
-        );
-    }
+    let (arcs, sort) = (
+        arcs(terms, equation, transition),
+        sort_name(model, equation.sort),
+    );
+    let tokens: Vec<String> = (arcs.iter())
+        .map(|arc| term(terms, arc.token, &transition.sorts))
+        .collect();
     if let Some(guard) = transition.guard {
         writeln!(f, "(assert {})", term(terms, guard, &transition.sorts))?;
     }
-    for (n, arc) in arcs.iter().enumerate() {
+    for (n, (arc, token)) in arcs.iter().zip(&tokens).enumerate() {
         writeln!(
             f,
-            "(define-fun a{n} () {} (k{} {}))",
-            sort_name(model, equation.sort),
-            arc.monomial.place,
-            arc.token
+            "(define-fun a{n} () {sort} (k{} {token}))",
+            arc.monomial.place
         )?;
     }
-    let share = |n: usize, value: &str, amount: &BigInt| {
-        format!(
-            "(ite {} {} 0)",
-            shows(arcs[n].weight, &arcs[n].token, &format!("a{n}"), value),
-            integer(amount)
-        )
+    let share = |n: usize, amount: &BigInt| {
+        let shows = shows(arcs[n].weight, &tokens[n], &format!("a{n}"), "v");
+        format!("(ite {shows} {} 0)", integer(amount))
     };
-    let change = |value: &str, factor: usize| {
-        let amount = |arc: &Arc<'_>| {
-            &arc.monomial.count
-                * &arc.weight.coefficient.0[factor]
-                * if arc.is_take { -1 } else { 1 }
-        };
-        fold(
+    // What the step takes from each place at a value, and what it changes there.
+    let takes: Vec<usize> = (0..arcs.partition_point(|arc| arc.is_take)).collect();
+    let places = || takes.chunk_by(|&a, &b| arcs[a].monomial.place == arcs[b].monomial.place);
+    for like in places() {
+        let taken = fold(
             "+",
             "0",
-            arcs.iter()
-                .enumerate()
-                .map(|(n, arc)| share(n, value, &amount(arc))),
-        )
-    };
-    // Only these values need tokens: every other one is in balance without any.
-    let needed = (0..arcs.len()).filter(|&n| arcs[n].is_take || equation.is_inequality());
-    let values = needed
-        .map(|n| format!("a{n}"))
-        .chain(right.iter().map(|monomial| monomial.0.clone()));
-    let mut breaks = Vec::new();
-    for (v, value) in values.enumerate() {
-        for weight in &equation.weights {
-            let (p, token) = (
-                weight.place,
-                sort_name(model, model.place_sort(weight.place)),
-            );
-            let takes = (0..arcs.len()).filter(|&n| arcs[n].is_take && arcs[n].monomial.place == p);
-            writeln!(
-                f,
-                "(declare-const n{v}_{p} Int) (declare-const y{v}_{p} {token})"
-            )?;
-            writeln!(
-                f,
-                "(assert (>= n{v}_{p} {}))",
-                fold(
-                    "+",
-                    "0",
-                    takes.map(|n| share(n, &value, &arcs[n].monomial.count))
-                )
-            )?;
-            writeln!(
-                f,
-                "(assert (=> (> n{v}_{p} 0) {}))",
-                shows(
-                    weight,
-                    &format!("y{v}_{p}"),
-                    &value,
-                    &format!("(k{p} y{v}_{p})")
-                )
-            )?;
-        }
-        for (factor, modulus) in moduli.iter().enumerate() {
-            let left = equation
-                .weights
-                .iter()
-                .map(|w| format!("(* {} n{v}_{})", integer(&w.coefficient.0[factor]), w.place));
-            let right = right.iter().map(|(omega, b)| {
-                format!("(ite (= {omega} {value}) {} 0)", integer(&-&b.0[factor]))
-            });
-            let excess = fold("+", "0", left.chain(right));
-            if equation.is_inequality() {
-                writeln!(f, "(assert (<= {excess} 0))")?;
-                breaks.push(format!("(> (+ {excess} {}) 0)", change(&value, factor)));
-            } else {
-                writeln!(f, "(assert {})", vanishes(&excess, modulus))?;
-            }
+            like.iter().map(|&n| share(n, &arcs[n].monomial.count)),
+        );
+        writeln!(
+            f,
+            "(define-fun m{} ((v {sort})) Int {taken})",
+            arcs[like[0]].monomial.place
+        )?;
+    }
+    let moduli = equation.group.moduli();
+    for factor in 0..moduli.len() {
+        let shares = arcs.iter().enumerate().map(|(n, arc)| {
+            let amount = &arc.monomial.count * &arc.weight.coefficient.0[factor];
+            share(n, &if arc.is_take { -amount } else { amount })
+        });
+        writeln!(
+            f,
+            "(define-fun c{factor} ((v {sort})) Int {})",
+            fold("+", "0", shares)
+        )?;
+    }
+    for slot in 0..slots(equation, &arcs) {
+        writeln!(f, "(assert (= v{slot} a{slot}))")?;
+        for p in places().map(|like| arcs[like[0]].monomial.place) {
+            writeln!(f, "(assert (>= n{slot}_{p} (m{p} a{slot})))")?;
         }
     }
-    for at in (0..arcs.len()).filter(|_| !equation.is_inequality()) {
+    let mut breaks = Vec::new();
+    for n in 0..arcs.len() {
         breaks.extend(moduli.iter().enumerate().map(|(factor, modulus)| {
-            format!(
-                "(not {})",
-                vanishes(&change(&format!("a{at}"), factor), modulus)
-            )
+            let change = format!("(c{factor} a{n})");
+            match equation.is_inequality() {
+                true => format!("(> (+ d{n}_{factor} {change}) 0)"),
+                false => format!("(not {})", vanishes(&change, modulus)),
+            }
         }));
     }
     writeln!(f, "(assert {})", fold("or", "false", breaks.into_iter()))

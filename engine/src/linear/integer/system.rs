@@ -11,8 +11,9 @@ use num_integer::Integer;
 use num_traits::{One, Zero};
 
 use super::{Bound, Row};
+use crate::linear::cone::Cone;
+use crate::linear::lattice;
 use crate::linear::semigroup::Counts;
-use crate::linear::{cone, lattice};
 use crate::options::{Limit, Meter};
 
 /// The tableau is dense, so a larger system that does not fall apart is given up.
@@ -124,7 +125,7 @@ impl System {
                 .map(|(column, unused)| column.1.iter().chain([unused]).collect())
                 .enumerate()
                 .collect();
-            let Some((_, counts)) = cone::express(&target, &generators, meter)? else {
+            let Some((_, counts)) = Cone::new(generators).express(&target, meter)? else {
                 return Ok(found);
             };
             counts.iter().for_each(|entry| unused[entry.0].set_zero());
@@ -247,8 +248,9 @@ impl System {
                 .collect()
         });
         let generators: Vec<(usize, Vec<&BigInt>)> = columns.chain(slacks).enumerate().collect();
-        Ok(
-            cone::express(&target, &generators, meter)?.map(|(denominator, counts)| {
+        Ok(Cone::new(generators)
+            .express(&target, meter)?
+            .map(|(denominator, counts)| {
                 let mut point: Vec<BigInt> =
                     node.iter().map(|range| &range.0 * &denominator).collect();
                 counts
@@ -256,8 +258,7 @@ impl System {
                     .filter(|entry| entry.0 < node.len())
                     .for_each(|(column, count)| point[column] += count);
                 (denominator, point)
-            }),
-        )
+            }))
     }
 
     /// An integer solution that differs from `counts` only in the columns that `may_change`.

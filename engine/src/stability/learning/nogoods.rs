@@ -42,7 +42,7 @@ pub(super) fn compile(
         let literals = positions.symbols(position);
         let groups: Vec<&[Rest<'_>]> = asking.chunk_by(|a, b| a[0].1 == b[0].1).collect();
         let cost = asking.len() + (groups.len() + 1) * (indifferent.len() + clause.len());
-        space.meter.spend(1 + asking.len())?;
+        space.spend(1 + asking.len())?;
         let Some(rest) = budget.checked_sub(cost) else {
             return Ok(None);
         };
@@ -65,9 +65,10 @@ pub(super) fn compile(
         }
         if positions.is_open(position) || groups.len() < literals.len() {
             // With one head left, its negation propagates sooner than the list of the others.
-            let left = literals
-                .iter()
-                .find(|&&literal| asked.clone().all(|other| other != literal));
+            let unasked = (0..)
+                .zip(&groups)
+                .find(|(head, group)| group[0][0].1 != *head);
+            let left = literals.get(unasked.map_or(groups.len(), |entry| entry.0));
             let otherwise: Vec<Lit> = match left
                 .filter(|_| !positions.is_open(position) && groups.len() + 1 == literals.len())
             {

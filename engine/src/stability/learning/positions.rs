@@ -137,7 +137,7 @@ impl Positions {
         }
         description.symbols.sort_unstable();
         self.described += read;
-        space.meter.spend(read)?;
+        space.spend(read)?;
         space.meter.room(POSITION_BYTES).hold(self.described)?;
         Ok(description)
     }
@@ -163,7 +163,7 @@ impl Positions {
         self.equality_literals = self.equalities.iter().map(|_| solver.variable()).collect();
         for (pair, &equal) in self.equalities.iter().zip(&self.equality_literals) {
             let [left, right] = pair.map(|position| &self.domains[position]);
-            space.meter.spend(left.heads.len())?;
+            space.spend(left.heads.len())?;
             for (head, &here) in left.heads.iter().zip(&left.literals) {
                 if let Some(there) = right.heads.get_index_of(head).map(|n| right.literals[n]) {
                     solver.add([!equal, !here, there]);
@@ -245,12 +245,17 @@ impl Positions {
                 waiting.extend(others);
                 cost += others.len();
             }
-            space.meter.spend(cost)?;
+            space.spend(cost)?;
             let Some(rest) = budget.checked_sub(cost) else {
                 return Ok(congruences);
             };
             budget = rest;
         }
+    }
+
+    /// The length of all descriptions together.
+    pub fn described(&self) -> usize {
+        self.described
     }
 
     /// The literal of each head in a position's domain.

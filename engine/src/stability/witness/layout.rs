@@ -34,6 +34,18 @@ impl Parts<'_> {
                 self.equation.data.weights_of(tokens[0].place),
             );
             for weight in weights {
+                // Most places of a large witness have no part in this value.
+                let shows = |token: &Monomial| {
+                    space
+                        .terms
+                        .token_showing(weight.term, self.value)
+                        .is_some_and(|wanted| {
+                            wanted == token.term || space.terms.is_ground(weight.term)
+                        })
+                };
+                if self.equation.data.simple && !model.is_sorted() && !tokens.iter().any(shows) {
+                    continue;
+                }
                 let (unit, mut adder) = (
                     Weight {
                         coefficient: Element([BigInt::ONE].into()),

@@ -62,11 +62,11 @@ impl Net {
         let Some(size) = size.filter(|&size| size <= LARGEST_UNFOLDING) else {
             return Ok(None);
         };
-        space.meter.spend(size as usize)?;
+        space.spend(size as usize)?;
         let mut bare = model.clone();
         bare.equations.clear();
-        let Ok(unfolded) = bare.unfolded() else {
-            return Ok(None);
+        let Ok(unfolded) = bare.unfolded_within(&space.meter) else {
+            return space.meter.absorb(0).map(|()| None);
         };
         let mut net = counting::net(&unfolded, &[], None, &mut space.meter)?;
         let mut end = 0;

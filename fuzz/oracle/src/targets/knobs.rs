@@ -35,6 +35,9 @@ pub fn random(dice: &mut Dice<'_>) -> Tuning {
         glance: *dice.pick(&[0, 2, usual.glance, usual.glance]),
         first_try: *dice.pick(&[0, usual.first_try]),
         listed: *dice.pick(&[0, 2, usual.listed]),
+        unprobed: *dice.pick(&[0, 0, 2, usual.unprobed]),
+        scanned: *dice.pick(&[0, 1, usual.scanned]),
+        split_singly: *dice.pick(&[0, 1, usual.split_singly]),
         listed_shares: *dice.pick(&[0, usual.listed_shares]),
         orthant_work: *dice.pick(&[0, usual.orthant_work]),
         memory: if dice.one_in(16) {

@@ -97,7 +97,7 @@ fn a_chain_of_equalities_carries_deep_symbols_from_end_to_end() {
 #[test]
 fn partners_are_found_without_a_scan() {
     for (want, group, work) in [
-        (Want::Subtle, "Z", 16_000),
+        (Want::Subtle, "Z", 20_000),
         (Want::Unstable, "Z", 16_000),
         (Want::Subtle, "Z^2", 100_000),
     ] {

@@ -92,9 +92,19 @@ fn zeros_in_wide_rows_are_written_in_large_but_bounded_pieces() {
 #[test]
 fn decision_by_circuits() {
     let model = crossing("Z x Z", "(1,0)", "(0,1)");
-    bound_follows_heap(Tuning::default(), 2.0, |options| {
+    let sparing = |spare_memory| Tuning {
+        spare_memory,
+        ..Tuning::default()
+    };
+    bound_follows_heap(sparing(0), 2.0, |options| {
         limit_of_decision(&model, options)
     });
+    // Cones can be dropped, so they have a bound of their own.
+    let [none, some, all] = [0, 200_000, usize::MAX].map(|spare| {
+        let options = Options::new().tuning(sparing(spare));
+        measure(|| assert_eq!(limit_of_decision(&model, &options), None)).bytes_max
+    });
+    assert!(some < none + 400_000 && all > none + 400_000);
 }
 
 #[test]
@@ -104,6 +114,6 @@ fn decision_by_clause_learning() {
         dead_ends: 0,
         ..Tuning::default()
     };
-    // The solver starts with 4 MB, whatever the problem.
-    bound_follows_heap(tuning, 16.0, |options| limit_of_decision(&model, options));
+    apn_engine::hold_solver_reserve();
+    bound_follows_heap(tuning, 3.0, |options| limit_of_decision(&model, options));
 }

@@ -61,6 +61,7 @@ impl Net {
             (difference.check(&model)).map_err(|error| label.locate(error))?;
         }
         drop_idle_sorts(&mut model);
+        model.survey = Default::default();
         if document.has_external_type() {
             self.ignored.other(|| "the DOCTYPE's external file".into());
         }
