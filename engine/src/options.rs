@@ -179,15 +179,6 @@ impl Options {
         }
     }
 
-    /// Nothing, if one thread is to do the work or no more can be started.
-    pub(crate) fn thread_pool(&self) -> Option<rayon::ThreadPool> {
-        let threads = Some(self.thread_count()).filter(|&threads| threads > 1)?;
-        rayon::ThreadPoolBuilder::new()
-            .num_threads(threads)
-            .build()
-            .ok()
-    }
-
     pub(crate) fn report(&self, found: u64) {
         if let Some(report) = &self.progress {
             report(found);

@@ -3,10 +3,14 @@
 
 mod basis;
 mod bitset;
+mod boxes;
 mod completion;
 mod emitter;
+mod euclid;
+mod linear;
 mod ordered;
 mod paper;
+mod turns;
 mod world;
 
 use std::borrow::Cow;

@@ -45,6 +45,13 @@ paths! {
     IndexReset "an index that starts again",
     Narrowing "a case narrowed",
     CompletionRounds "completion in four or more rounds",
+    JoinInProduct "a box of zeros joined over a product",
+    LatticeWalk "a walk along a reduced basis",
+    FlatBox "a box of zeros trimmed to a plane",
+    OnlySummands "a box that keeps only summands",
+    BigBoxes "boxes of zeros in big integers",
+    CompletionOvertakes "completion that overtakes the boxes",
+    BitsetTakesOver "a bit-set search that takes over from the boxes",
     LargeSize "a counterexample at a large size",
     BigMarkings "markings in big integers",
 }

@@ -19,22 +19,37 @@ pub struct Tuning {
     pub positions: usize,
     /// The search of a numerical semigroup builds a table after this many nodes.
     pub semigroup_nodes: u64,
-    /// Up to this group order or coefficient, the bit-set search runs at once.
+    /// The bit-set search runs at once up to this group order or coefficient, or up to a sixth of
+    /// it for each unknown.
     pub bitset_always: u64,
-    /// Above this, only completion runs. In between, completion tries first.
+    /// Above this, it never runs.
     pub bitset_never: u64,
-    /// Completion gets this share, in 1/1024, of the bit-set search's estimated work.
+    /// In between, it takes over from the boxes after this share, in 1/1024, of its estimated work.
+    pub box_patience: u64,
+    /// The search of boxes does this much work before completion may have a turn.
+    pub first_turn: u64,
+    /// Completion gets no turn while the boxes take less than this work for each zero.
+    pub zero_work: u64,
+    /// Completion's turn is this share, in 1/1024, of that of the boxes.
     pub completion_patience: u64,
     /// Completion sketches a coordinate in at most this many bits.
     pub lane_bits: usize,
+    /// A box of zeros is searched by meeting in the middle up to this volume,
+    pub join_volume: u64,
+    /// if it is expected to hold at most this many lattice points.
+    pub join_points: u64,
+    /// A box is searched along a reduced basis if at most this many lines may cross it,
+    pub walk_lines: u64,
+    /// and is cut after all if it holds more than this many lattice points.
+    pub walk_points: u64,
+    /// A box with more than this many zeros below it tries to keep only the small ones.
+    pub long_list: usize,
     /// Clause learning lets a demand grow by this factor to do without a variable a cover.
     pub nogoods: usize,
     /// Numbers of up to this many bits are computed in machine integers.
     pub machine_bits: u64,
     /// An enumeration starts more threads after this much work.
     pub parallel_work: u64,
-    /// Completion spreads a step over threads from this many pairs.
-    pub parallel_pairs: usize,
     /// Zeros are handed on in batches of this many.
     pub batch: u64,
     /// The bit-set search is cut into about this many tasks for each thread.
@@ -52,9 +67,9 @@ pub struct Tuning {
     pub orthant_work: u64,
     /// The bytes that a search may store before it gives up.
     pub memory: usize,
-    /// Completion runs if the bit-set search would need a stack of more bytes.
+    /// The bit-set search does not run if it would need a stack of more bytes.
     pub stack_memory: usize,
-    /// The bytes for what can be dropped again: completion on trial, supports already seen, cones.
+    /// The bytes for what can be dropped again: supports already seen, and cones.
     pub spare_memory: usize,
 }
 
@@ -70,12 +85,19 @@ impl Default for Tuning {
             semigroup_nodes: 10_000,
             bitset_always: 48,
             bitset_never: 1 << 13,
-            completion_patience: 1024,
+            box_patience: 128,
+            first_turn: 20_000,
+            zero_work: 128,
+            completion_patience: 512,
             lane_bits: 32,
+            join_volume: 1 << 20,
+            join_points: 128,
+            walk_lines: 512,
+            walk_points: 256,
+            long_list: 128,
             nogoods: 16,
             machine_bits: 60,
             parallel_work: 20_000,
-            parallel_pairs: 4096,
             batch: 1024,
             tasks_per_thread: 1024,
             glance: 100_000,

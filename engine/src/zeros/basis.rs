@@ -1,164 +1,72 @@
-//! The indecomposable zeros of one world: chooses between the bit-set search and completion.
+//! The indecomposable zeros of one world: chooses between the bit-set search and the others.
 
-use num_bigint::BigInt;
-use num_integer::Integer;
-use num_traits::{Signed, ToPrimitive, Zero};
+use num_traits::{Signed, ToPrimitive};
 
 use super::bitset::{self, Integers, Residues, Sums};
-use super::completion;
-use super::emitter::{Emitter, Scratch, Stop};
+use super::emitter::{Emitter, Stop};
+use super::linear::Linear;
+use super::turns::{self, Rest, within};
 use crate::algebra::group::Group;
-use crate::algebra::number::Number;
-use crate::options::{Limit, Room};
+use crate::options::{Limit, Meter, Path, Room};
 
-/// The work of completion's first trial.
-const FIRST_TRY: u64 = 5000;
 const PROBES: u64 = 48;
 
-/// Σ x·coefficient = 0 in a product, with common divisors taken out.
-pub(super) struct Linear {
-    pub moduli: Vec<BigInt>,
-    pub coefficients: Vec<Vec<BigInt>>,
-}
-
-impl Linear {
-    pub fn is_over_z(&self) -> bool {
-        self.moduli[0].is_zero()
-    }
-
-    /// The group's order, or over Z the largest coefficient. It bounds the counts.
-    pub fn size(&self) -> BigInt {
-        let largest = || {
-            self.coefficients
-                .iter()
-                .map(|c| c[0].abs())
-                .max()
-                .unwrap_or_default()
-        };
-        if self.is_over_z() {
-            largest()
-        } else {
-            self.moduli.iter().product()
-        }
-    }
-}
-
 pub(super) fn enumerate(group: &Group, emitter: &mut Emitter<'_>) -> Result<(), Stop> {
-    let coefficients = emitter
-        .world
-        .classes
-        .iter()
-        .map(|class| class.coefficient.0.to_vec())
-        .collect();
-    let mut linear = Linear {
-        moduli: group.moduli().to_vec(),
-        coefficients,
-    };
-    for (factor, modulus) in linear.moduli.iter_mut().enumerate() {
-        let divisor = linear
-            .coefficients
-            .iter()
-            .fold(modulus.clone(), |gcd, c| gcd.gcd(&c[factor]));
-        *modulus /= &divisor;
-        linear
-            .coefficients
-            .iter_mut()
-            .for_each(|c| c[factor] /= &divisor);
-    }
-    let positive = linear
-        .coefficients
-        .iter()
-        .filter(|c| c[0].is_positive())
-        .count();
-    if linear.is_over_z() && (positive == 0 || positive == linear.coefficients.len()) {
+    let classes = emitter.world.classes.iter();
+    let coefficients: Vec<_> = classes.map(|class| class.coefficient.0.to_vec()).collect();
+    let positive = coefficients.iter().filter(|c| c[0].is_positive()).count();
+    if group.rank() > 0 && (positive == 0 || positive == coefficients.len()) {
         return Ok(());
     }
-    let small = linear
-        .size()
-        .to_u64()
-        .is_some_and(|size| size <= emitter.options.tuning.bitset_never);
-    match (small, linear.is_over_z()) {
-        (true, true) => choose(&Integers::new(&linear), &linear, emitter),
-        (true, false) => choose(&Residues::new(&linear), &linear, emitter),
-        (false, _) => complete(&linear, None, emitter).map(drop),
-    }
-}
-
-fn choose(sums: &impl Sums, linear: &Linear, emitter: &mut Emitter<'_>) -> Result<(), Stop> {
-    let tuning = emitter.options.tuning;
-    if Room::new(tuning.stack_memory, size_of::<u64>())
-        .hold(sums.stack_words())
-        .is_err()
-    {
-        return complete(linear, None, emitter).map(drop);
-    }
-    // Where coefficients are dense, most nodes of the bit-set search give a zero.
-    let dense = tuning
-        .bitset_always
-        .saturating_mul(linear.coefficients.len() as u64)
-        / 6;
-    if linear.size() > tuning.bitset_always.max(dense).into() {
-        let share = |work: u64| Some(work.saturating_mul(tuning.completion_patience) / 1024);
-        // With few unknowns, completion ends before the estimate would.
-        if complete(linear, share(FIRST_TRY), emitter)?
-            || complete(
-                linear,
-                share(bitset::estimate(sums, PROBES, &mut emitter.meter)?),
-                emitter,
-            )?
-        {
-            return Ok(());
+    let linear = Linear::new(group.moduli().to_vec(), coefficients, &mut emitter.meter)?;
+    let most = emitter.options.tuning.bitset_never;
+    match linear.size().to_u64().filter(|&size| size <= most) {
+        None => without_bitset(&linear, emitter),
+        Some(size) if linear.is_over_z() => {
+            emitter.meter.spend(size as usize / 128)?;
+            choose(&Integers::new(&linear), size, &linear, emitter)
+        }
+        Some(size) => {
+            let sums = Residues::new(&linear, &mut emitter.meter)?;
+            choose(&sums, size, &linear, emitter)
         }
     }
-    bitset::enumerate(sums, emitter)
 }
 
-/// Runs completion. With an allowance of work it is on trial, and emits all or nothing.
-fn complete(
+fn without_bitset(linear: &Linear, emitter: &mut Emitter<'_>) -> Result<(), Stop> {
+    let rest = turns::enumerate(linear, &mut |_, _| Ok(false), emitter)?;
+    rest.map_or(Ok(()), |_| Err(Limit::Memory.into()))
+}
+
+fn choose(
+    sums: &impl Sums,
+    size: u64,
     linear: &Linear,
-    allowance: Option<u64>,
     emitter: &mut Emitter<'_>,
-) -> Result<bool, Stop> {
-    // Sums of two vectors within Lambert's or Davenport's bound must fit.
-    if linear.size().bits() + 3 <= emitter.options.tuning.machine_bits {
-        complete_in::<i64>(linear, allowance, emitter)
-    } else {
-        complete_in::<BigInt>(linear, allowance, emitter)
+) -> Result<(), Stop> {
+    let (tuning, width) = (emitter.options.tuning, linear.coefficients.len() as u64);
+    let room = Room::new(tuning.stack_memory, size_of::<u64>());
+    if room.hold(sums.stack_words()).is_err() {
+        return without_bitset(linear, emitter);
     }
-}
-
-fn complete_in<N: Number>(
-    linear: &Linear,
-    allowance: Option<u64>,
-    emitter: &mut Emitter<'_>,
-) -> Result<bool, Stop> {
-    let (options, mut scratch) = (emitter.options, Scratch::default());
-    let mut meter = emitter.meter.fork(allowance.unwrap_or(u64::MAX));
-    let memory = if allowance.is_some() {
-        options.tuning.spare_memory
-    } else {
-        options.tuning.memory
+    // Where coefficients are dense, a good share of the bit-set search's nodes give a zero.
+    if size <= tuning.bitset_always.saturating_mul(width.max(6)) / 6 {
+        return bitset::enumerate(sums, &|_| true, emitter);
+    }
+    // On random rows, the size at which boxes draw level doubles with every two unknowns.
+    let is_rival = u128::from(size).pow(2) <= 36 << width.min(64);
+    let mut estimate = None;
+    let mut is_overdue = |turn: u64, meter: &mut Meter| {
+        if is_rival && estimate.is_none() {
+            let probe = |meter: &mut Meter| bitset::estimate(sums, PROBES, meter);
+            estimate = within(turn / 2, meter, probe)?.ok();
+        }
+        Ok(estimate.is_some_and(|work| work.saturating_mul(tuning.box_patience) / 1024 <= turn))
     };
-    let mut held: Vec<N> = Vec::new();
-    let outcome = completion::hilbert_basis(
-        linear,
-        options,
-        memory,
-        &mut meter,
-        &mut |solution: &[N]| {
-            if allowance.is_none() {
-                return emitter.emit(solution, &mut scratch);
-            }
-            held.extend_from_slice(solution);
-            Ok(Room::new(memory, size_of::<N>()).hold(held.len())?)
-        },
-    );
-    emitter.meter.absorb(meter.work())?;
-    if allowance.is_some() && matches!(outcome, Err(Stop::Limit(Limit::Work | Limit::Memory))) {
-        return Ok(false);
-    }
-    outcome?;
-    held.chunks(linear.coefficients.len())
-        .try_for_each(|solution| emitter.emit(solution, &mut scratch))?;
-    Ok(true)
+    // The bit-set search stores no zeros, so it also goes on where the others run out of memory.
+    let Some(rest) = turns::enumerate(linear, &mut is_overdue, emitter)? else {
+        return Ok(());
+    };
+    Path::BitsetTakesOver.note_if(matches!(rest, Rest::Boxes(_)));
+    bitset::enumerate(sums, &|zero| rest.holds(zero), emitter)
 }

@@ -11,11 +11,15 @@ mod tasks;
 use std::ops::Range;
 
 pub(super) use self::estimate::estimate;
+use self::estimate::is_long;
 pub(super) use self::integers::Integers;
 pub(super) use self::residues::Residues;
 use self::tasks::Task;
 use super::emitter::{Emitter, Scratch, Stop};
 use super::ordered;
+
+/// Tells which zeros are to be emitted.
+type Wanted<'a> = dyn Fn(&[i64]) -> bool + Sync + 'a;
 
 /// The subset sums of a multiset of classes, as a bit set.
 pub(super) trait Sums: Sync {
@@ -25,6 +29,8 @@ pub(super) trait Sums: Sync {
     fn stack_words(&self) -> usize;
     /// The words of the empty multiset's bit set.
     fn root_words(&self) -> usize;
+    /// About how often adding a class goes over the bit set.
+    fn passes(&self) -> usize;
     /// The classes that may come next, in the one order in which a multiset is built.
     fn next_classes(&self, node: &Self::Node) -> Range<usize>;
     /// The class among those that would bring the total to 0.
@@ -111,20 +117,34 @@ impl<'s, S: Sums> Path<'s, S> {
         untried.find(|&class| !self.sums.cancels(node, bits, class))
     }
 
+    /// The work of making the top node and of looking for its children.
+    #[inline]
+    fn work(&self) -> usize {
+        let words = self.stack.len() - self.top.start;
+        1 + (words * self.sums.passes() + self.top.untried.len()) / 32
+    }
+
     fn children(&mut self) -> Vec<usize> {
         std::iter::from_fn(|| self.next_child()).collect()
     }
 }
 
-fn walk(sums: &impl Sums, task: &Task, emitter: &mut Emitter<'_>) -> Result<(), Stop> {
+fn walk(
+    sums: &impl Sums,
+    task: &Task,
+    wanted: &Wanted<'_>,
+    emitter: &mut Emitter<'_>,
+) -> Result<(), Stop> {
     let mut path = Path::to(sums, &task.classes);
     let (mut counts, mut scratch) = (vec![0_i64; emitter.world.classes.len()], Scratch::default());
     task.classes.iter().for_each(|&class| counts[class] += 1);
     loop {
-        emitter.meter.spend(1)?;
+        emitter.meter.spend(path.work())?;
         if let Some(class) = sums.closing_class(&path.top.node) {
             counts[class] += 1;
-            emitter.emit(&counts, &mut scratch)?;
+            if wanted(&counts) {
+                emitter.emit(&counts, &mut scratch)?;
+            }
             counts[class] -= 1;
         }
         let class = loop {
@@ -141,22 +161,28 @@ fn walk(sums: &impl Sums, task: &Task, emitter: &mut Emitter<'_>) -> Result<(), 
     }
 }
 
-pub(super) fn enumerate(sums: &impl Sums, emitter: &mut Emitter<'_>) -> Result<(), Stop> {
+pub(super) fn enumerate(
+    sums: &impl Sums,
+    wanted: &Wanted<'_>,
+    emitter: &mut Emitter<'_>,
+) -> Result<(), Stop> {
     let options = emitter.options;
-    let threads = if estimate::has_nodes(sums, options.tuning.parallel_work) {
+    // What only serves the threads watches the clock, but is left out of the count of work.
+    let threads = if is_long(sums, options.tuning.parallel_work, &emitter.meter) {
         options.thread_count()
     } else {
         1
     };
     if threads == 1 {
-        return walk(sums, &Task::subtree(Vec::new()), emitter);
+        return walk(sums, &Task::subtree(Vec::new()), wanted, emitter);
     }
     let tasks = tasks::split(
         sums,
         options.tuning.tasks_per_thread.saturating_mul(threads),
-    );
+        &mut emitter.meter.fork(u64::MAX),
+    )?;
     ordered::run(&tasks, threads, emitter, |task, emitter| {
-        walk(sums, task, emitter)
+        walk(sums, task, wanted, emitter)
     })
 }
 

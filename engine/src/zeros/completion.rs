@@ -1,4 +1,4 @@
-//! Hilbert bases for large coefficients, by project and lift.
+//! Hilbert bases for many unknowns with few zeros, by project and lift.
 //!
 //! The solutions in a finite group are the natural points of a full-rank lattice. Its
 //! coordinates are made non-negative one at a time, each by one [`sweep`]. Over Z, one
@@ -14,18 +14,18 @@ use num_traits::Signed;
 
 use self::lattice::Lattice;
 use self::sweep::Sweep;
-use super::basis::Linear;
-use super::emitter::Stop;
+use super::euclid;
+use super::linear::Linear;
 use crate::algebra::number::Number;
-use crate::options::{Meter, Options, Room};
+use crate::options::{Limit, Meter, Room, Tuning};
 
+/// The vectors of the basis, one after the other.
 pub(super) fn hilbert_basis<N: Number>(
     linear: &Linear,
-    options: &Options,
+    tuning: &Tuning,
     memory: usize,
     meter: &mut Meter,
-    emit: &mut dyn FnMut(&[N]) -> Result<(), Stop>,
-) -> Result<(), Stop> {
+) -> Result<Vec<N>, Limit> {
     // The unknown that each coordinate stands for.
     let mut unknowns: Vec<usize> = (0..linear.coefficients.len()).collect();
     let coefficient = |unknown: usize| &linear.coefficients[unknown][0];
@@ -57,30 +57,33 @@ pub(super) fn hilbert_basis<N: Number>(
             .map(|&unknown| &linear.coefficients[unknown][..]),
         meter,
     )?;
-    // A vector has a value and a sketch besides, and lies in a buffer that grows by doubling.
-    let room = Room::new(memory, (unknowns.len() + 2) * N::bytes(&linear.size()) * 2);
-    let mut basis: Vec<Vec<N>> = Vec::new();
-    let mut solution = vec![N::zero(); unknowns.len()];
+    let size = linear.size();
+    // Half is for the basis and half for the sweep, in buffers that grow by doubling.
+    let numbers = Room::new(memory, N::bytes(&size) * 4);
+    // In the sweep, a vector has a value and a sketch besides.
+    let room = Room::new(numbers.items(), unknowns.len() + 2);
+    let big_cost = euclid::cost(size.bits());
+    let is_big = size_of::<N>() > size_of::<u64>();
+    let cost = if is_big { big_cost / 2 } else { 1 };
+    let mut basis: Vec<N> = Vec::new();
     for width in 0..unknowns.len() {
-        let mut sweep = Sweep::new(width, room, options);
+        let mut sweep = Sweep::new(width, room, tuning.lane_bits, cost);
         let projected = std::mem::take(&mut basis);
-        meter.spend(projected.len() * width)?;
         let mut keep = |point: &[N], value: &N| {
-            if width + 1 < unknowns.len() {
-                basis.push([point, std::slice::from_ref(value)].concat());
-                return Ok(room.hold(basis.len())?);
-            }
-            unknowns
-                .iter()
-                .zip(point.iter().chain([value]))
-                .for_each(|(&unknown, count)| solution[unknown].clone_from(count));
-            emit(&solution)
+            basis.extend(point.iter().chain([value]).cloned());
+            numbers.hold(basis.len())
+        };
+        // Going on with a point is done in big integers.
+        let lift_work = |point: &[N]| {
+            let support = point.iter().filter(|count| !count.is_zero()).count();
+            1 + width / 8 + support * lattice.pivots().max(1) * big_cost / 8
         };
         if width < rank {
             // The coordinate is known only up to its period, so both nearest values go in.
             let period = N::fitting(lattice.period(width));
             keep(&vec![N::zero(); width], &period)?;
-            for point in &projected {
+            for point in projected.chunks(width.max(1)) {
+                meter.spend(lift_work(point))?;
                 let value = N::fitting(&lattice.next_coordinate(point));
                 if !value.is_zero() {
                     sweep.insert(point, value.clone() - &period, &mut keep)?;
@@ -88,7 +91,8 @@ pub(super) fn hilbert_basis<N: Number>(
                 sweep.insert(point, value, &mut keep)?;
             }
         } else {
-            for point in &projected {
+            for point in projected.chunks(width.max(1)) {
+                meter.spend(lift_work(point))?;
                 let terms = point
                     .iter()
                     .zip(&unknowns)
@@ -105,7 +109,13 @@ pub(super) fn hilbert_basis<N: Number>(
         }
         sweep.run(meter, &mut keep)?;
     }
-    Ok(())
+    let mut solution = vec![N::zero(); unknowns.len()];
+    for point in basis.chunks_mut(unknowns.len()) {
+        let counts = unknowns.iter().zip(point.iter_mut());
+        counts.for_each(|(&unknown, count)| std::mem::swap(&mut solution[unknown], count));
+        point.swap_with_slice(&mut solution);
+    }
+    Ok(basis)
 }
 
 #[cfg(test)]

@@ -9,6 +9,8 @@ use crate::model::PlaceId;
 use crate::options::{Limit, Meter, Options, Room};
 
 const BATCH_BYTES: usize = 1 << 17;
+/// The text that counts as one step of work.
+const LINE_BYTES: usize = 128;
 /// What a remembered support takes.
 const SUPPORT_BYTES: usize = 128;
 
@@ -102,7 +104,6 @@ impl<'a> Emitter<'a> {
     }
 
     pub fn emit_unit(&mut self, place: PlaceId) -> Result<(), Stop> {
-        self.meter.spend(1)?;
         self.push(&[(place, 1_i64)])
     }
 
@@ -127,7 +128,7 @@ impl<'a> Emitter<'a> {
         shares.clear();
         shares.extend((0..counts.len()).filter_map(all_on_first));
         loop {
-            self.meter.spend(1)?;
+            self.meter.spend(counts.len() / 64)?;
             zero.clear();
             zero.extend(
                 shares
@@ -137,6 +138,8 @@ impl<'a> Emitter<'a> {
             if self.world.is_first_with(zero.iter().map(|entry| entry.0)) {
                 zero.sort_unstable_by_key(|entry| entry.0);
                 self.push(zero)?;
+            } else {
+                self.meter.spend(1 + zero.len() / 8)?;
             }
             // The last token that can move goes one place on, and those behind it join it.
             let Some(moving) = shares
@@ -156,9 +159,18 @@ impl<'a> Emitter<'a> {
     }
 
     fn push<N: Number>(&mut self, zero: &[(PlaceId, N)]) -> Result<(), Stop> {
+        self.meter.spend(1 + zero.len() / 32)?;
         match self.form {
             Form::Count => {}
-            Form::Csv { columns } => write_row(&mut self.batch.text, zero, columns),
+            Form::Csv { columns } => {
+                let before = self.batch.text.len();
+                write_row(&mut self.batch.text, zero, columns);
+                // A long line is work of its own. If that is too much, the line is taken back.
+                let spent = self
+                    .meter
+                    .spend((self.batch.text.len() - before) / LINE_BYTES);
+                spent.inspect_err(|_| self.batch.text.truncate(before))?;
+            }
             Form::Supports
                 if !self
                     .supports

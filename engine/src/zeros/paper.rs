@@ -1,10 +1,12 @@
 //! Every zero within the paper's bound: Σν ≤ 2·|P|·γ̄·γ̲ over Z, and ν(p) ≤ n over Z/n.
 
 use num_bigint::BigInt;
+use num_integer::Integer;
 use num_traits::{Signed, Zero};
 
 use super::emitter::{Emitter, Scratch, Stop};
-use crate::algebra::number::{Congruence, Number};
+use super::euclid::{self, bezout};
+use crate::algebra::number::Number;
 use crate::model::Equation;
 
 pub(super) struct Bound {
@@ -68,17 +70,12 @@ impl Bound {
             return Ok(());
         }
         let last = coefficients.len() - 1;
-        let congruence = Congruence::new(
-            coefficients[last],
-            &if finite {
-                self.modulus.clone()
-            } else {
-                BigInt::ONE
-            },
-        );
-        let inverse = congruence.solve(&congruence.gcd).unwrap_or_default();
+        let cycle = self.modulus.clone().max(BigInt::ONE);
+        let [gcd, inverse, _] = bezout(coefficients[last], &cycle, &mut emitter.meter)?;
+        let period = cycle / &gcd;
         let [modulus, gcd, period, inverse] =
-            [&self.modulus, &congruence.gcd, &congruence.period, &inverse].map(N::fitting);
+            [&self.modulus, &gcd, &period, &inverse.mod_floor(&period)].map(N::fitting);
+        let step_work = (euclid::cost(self.bits) / 16).max(1);
         let gamma: Vec<N> = coefficients.into_iter().map(N::fitting).collect();
         // The extremes, with 0, of the coefficients from each place on.
         let mut extremes: Vec<(N, N)> = vec![(N::zero(), N::zero()); last + 2];
@@ -93,7 +90,7 @@ impl Bound {
         let (mut sum, mut left) = (N::zero(), N::fitting(&self.total));
         let mut trivial = true;
         loop {
-            emitter.meter.spend(1)?;
+            emitter.meter.spend(step_work)?;
             if finite && sum.is_multiple_of(&gcd) {
                 counts[last] = if trivial {
                     period.clone()

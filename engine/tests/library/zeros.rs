@@ -1,6 +1,6 @@
 //! Published counts of zeros, and rows that are easy to get wrong.
 
-use apn_engine::{Limit, Model, Options, ZeroMethod};
+use apn_engine::{BigInt, Limit, Model, Options, ZeroMethod};
 
 fn with_zeros<T>(coefficients: &str, group: &str, ask: impl Fn(apn_engine::Zeros<'_>) -> T) -> T {
     let model = Model::from_coefficients(coefficients, &group.parse().unwrap()).unwrap();
@@ -70,6 +70,34 @@ fn the_speed_suite_gives_the_counts_of_4ti2_and_normaliz() {
         };
         assert_eq!(count(coefficients, group).to_string(), expected, "{name}");
     }
+}
+
+/// The counts are those of Normaliz, or for 1, -1 and half the modulus plain to see.
+#[test]
+fn work_follows_the_basis_and_not_the_size_of_the_numbers() {
+    let (whole, half) = (BigInt::ONE << 200_u32, BigInt::ONE << 199_u32);
+    for (coefficients, group, expected, work) in [
+        ("1,-1,8388608", "Z/16777216", 6, 3000),
+        ("1,-1,2147483648", "Z/4294967296", 6, 3000),
+        (&format!("1,-1,{half}"), &format!("Z/{whole}"), 6, 30_000),
+        ("65536,131072,-196608,-65535", "Z", 32_773, 500_000),
+        ("866,205,714,574,923,449", "Z/997", 6755, 500_000),
+    ] {
+        let options = Options::new().max_work(work);
+        let end = with_zeros(coefficients, group, |zeros| zeros.count(&options));
+        assert_eq!(
+            (end.zeros(), end.limit()),
+            (expected, None),
+            "{coefficients}"
+        );
+    }
+    let text = csv("1,-1,2147483648", "Z/4294967296", &Options::new());
+    let mut lines: Vec<&str> = text.lines().skip(1).collect();
+    lines.sort_unstable();
+    assert_eq!(
+        lines.join(" "),
+        "0,0,2 0,2147483648,1 0,4294967296,0 1,1,0 2147483648,0,1 4294967296,0,0"
+    );
 }
 
 #[test]

@@ -1,29 +1,24 @@
-//! The size of the bit-set search, before it runs.
+//! The work of the bit-set search, before it runs.
 
 use super::{Path, Sums};
 use crate::options::{Limit, Meter};
 
-/// What a node costs besides its bit set.
-pub(super) const NODE_WORDS: usize = 8;
-
-/// Whether there are this many nodes below the root.
-pub(super) fn has_nodes(sums: &impl Sums, nodes: u64) -> bool {
-    let mut path = Path::to(sums, &[]);
-    let mut seen = 0;
-    while seen < nodes {
-        match path.next_child() {
-            Some(class) => {
-                path.push(class);
-                seen += 1;
+/// Whether the search takes more than this work.
+pub(super) fn is_long(sums: &impl Sums, work: u64, meter: &Meter) -> bool {
+    let (mut path, mut meter) = (Path::to(sums, &[]), meter.fork(work));
+    while meter.spend(path.work()).is_ok() {
+        loop {
+            match path.next_child() {
+                Some(class) => break path.push(class),
+                None if path.pop().is_none() => return false,
+                None => {}
             }
-            None if path.pop().is_none() => return false,
-            None => {}
         }
     }
     true
 }
 
-/// Knuth's estimate of the words that the whole search writes, from fixed probes.
+/// Knuth's estimate of the work of the whole search, from fixed probes.
 pub(in crate::zeros) fn estimate(
     sums: &impl Sums,
     probes: u64,
@@ -34,10 +29,8 @@ pub(in crate::zeros) fn estimate(
         let mut path = Path::to(sums, &[]);
         let mut width = 1_u64;
         loop {
-            meter.spend(1)?;
-            total = total.saturating_add(
-                width.saturating_mul((path.stack.len() - path.top.start + NODE_WORDS) as u64),
-            );
+            meter.spend(2 * path.work())?;
+            total = total.saturating_add(width.saturating_mul(path.work() as u64));
             let children = path.children();
             if children.is_empty() {
                 break;

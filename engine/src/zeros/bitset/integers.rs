@@ -6,7 +6,7 @@ use std::ops::Range;
 use num_traits::{Signed, ToPrimitive};
 
 use super::{Sums, bit, or_shifted_up};
-use crate::zeros::basis::Linear;
+use crate::zeros::linear::Linear;
 
 /// The bit set has the subset sums of all magnitudes. Read from one side's total, those are
 /// the signed subset sums.
@@ -68,6 +68,11 @@ impl Sums for Integers {
     }
 
     fn root_words(&self) -> usize {
+        1
+    }
+
+    #[inline]
+    fn passes(&self) -> usize {
         1
     }
 

@@ -6,7 +6,8 @@ use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
 use super::{Sums, bit, or_shifted_up};
-use crate::zeros::basis::Linear;
+use crate::options::{Limit, Meter};
+use crate::zeros::linear::Linear;
 
 /// Subtraction in one factor: elements move down, and those that would pass 0 wrap around.
 struct Rotation {
@@ -19,6 +20,7 @@ struct Rotation {
 /// The bit set has the negated subset sums: the elements that would cancel a part.
 pub(in crate::zeros) struct Residues {
     words: usize,
+    passes: usize,
     elements: Vec<usize>,
     classes: Vec<Option<usize>>,
     rotations: Vec<Vec<Rotation>>,
@@ -32,7 +34,7 @@ pub(in crate::zeros) struct Node {
 
 impl Residues {
     /// The group must be small.
-    pub fn new(linear: &Linear) -> Self {
+    pub fn new(linear: &Linear, meter: &mut Meter) -> Result<Self, Limit> {
         let small = |numbers: &[BigInt]| -> Vec<usize> {
             numbers.iter().filter_map(BigInt::to_usize).collect()
         };
@@ -45,6 +47,7 @@ impl Residues {
             let (mut element, mut stride, mut factors) = (0, 1, Vec::new());
             for (component, modulus) in small(coefficient).into_iter().zip(&moduli) {
                 let (down, block) = (component * stride, modulus * stride);
+                meter.spend((words + order / block * down) / 32)?;
                 let mut wrapping = vec![0; words];
                 for index in (0..order)
                     .step_by(block)
@@ -63,12 +66,14 @@ impl Residues {
             elements.push(element);
             rotations.push(factors);
         }
-        Self {
+        let turned: usize = rotations.iter().map(Vec::len).sum();
+        Ok(Self {
             words,
+            passes: 3 * turned / rotations.len().max(1),
             elements,
             classes,
             rotations,
-        }
+        })
     }
 }
 
@@ -81,6 +86,11 @@ impl Sums for Residues {
 
     fn root_words(&self) -> usize {
         self.words
+    }
+
+    #[inline]
+    fn passes(&self) -> usize {
+        self.passes
     }
 
     #[inline]

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use super::{Path, Sums};
+use crate::options::{Limit, Meter};
 
 /// Each task walks down from the root, so a long thin tree is not worth cutting further.
 pub(super) const DEEPEST: usize = 32;
@@ -23,12 +24,17 @@ impl Task {
 }
 
 /// Splits level by level until there are `wanted` tasks, and gives them in the order of the walk.
-pub(super) fn split(sums: &impl Sums, wanted: usize) -> Vec<Task> {
+pub(super) fn split(
+    sums: &impl Sums,
+    wanted: usize,
+    meter: &mut Meter,
+) -> Result<Vec<Task>, Limit> {
     let (mut tasks, mut open) = (Vec::new(), VecDeque::from([Vec::new()]));
     while tasks.len() + open.len() < wanted
         && let Some(classes) = open.pop_front_if(|classes| classes.len() < DEEPEST)
     {
         let children = Path::to(sums, &classes).children();
+        meter.spend(classes.len() + children.len())?;
         open.extend(
             children
                 .into_iter()
@@ -41,5 +47,5 @@ pub(super) fn split(sums: &impl Sums, wanted: usize) -> Vec<Task> {
     }
     tasks.extend(open.into_iter().map(Task::subtree));
     tasks.sort_unstable_by(|a, b| a.classes.cmp(&b.classes));
-    tasks
+    Ok(tasks)
 }

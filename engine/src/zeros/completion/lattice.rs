@@ -6,6 +6,7 @@ use num_traits::{One, Zero};
 
 use crate::algebra::number::Number;
 use crate::options::{Limit, Meter};
+use crate::zeros::euclid::{self, bezout};
 
 /// A group element, and a combination of the unknowns that gives it.
 #[derive(Clone)]
@@ -60,7 +61,6 @@ impl Lattice {
         };
         for (coordinate, coefficient) in coefficients.enumerate().rev() {
             let pivots = lattice.pivots.len();
-            meter.spend(moduli.len() * (moduli.len() + pivots))?;
             rows.iter_mut()
                 .for_each(|row| row.combination.resize(pivots + 1, BigInt::ZERO));
             let mut new = Row {
@@ -71,11 +71,12 @@ impl Lattice {
             let mut period = BigInt::ONE;
             for (factor, row) in rows.iter_mut().enumerate() {
                 let (a, b) = (row.element[factor].clone(), new.element[factor].clone());
-                let bezout = a.extended_gcd(&b);
-                let (scale, other) = (&a / &bezout.gcd, -(b / &bezout.gcd));
+                meter.spend((moduli.len() + pivots) * euclid::cost(order.bits()))?;
+                let [gcd, x, y] = bezout(&a, &b, meter)?;
+                let (scale, other) = (&a / &gcd, -(b / &gcd));
                 let reduced = new.combine(&scale, row, &other);
                 if !scale.is_one() {
-                    *row = row.combine(&bezout.x, &new, &bezout.y);
+                    *row = row.combine(&x, &new, &y);
                 }
                 new = reduced;
                 period *= scale;
@@ -104,6 +105,11 @@ impl Lattice {
 
     pub fn period(&self, coordinate: usize) -> &BigInt {
         &self.periods[coordinate]
+    }
+
+    /// The products that it takes to go on with a point, for each of its coordinates.
+    pub fn pivots(&self) -> usize {
+        self.pivots.len()
     }
 
     /// The least natural value with which `point`, a projected solution, goes on.

@@ -6,48 +6,43 @@
 //! A sum is redundant exactly when a live vector of its own sign, or of value 0, is below it.
 //! So no vector is ever taken back, and each positive one that retires is a generator.
 
-use std::sync::OnceLock;
-
-use rayon::prelude::*;
+use std::cell::Cell;
 
 use super::antichain::{Antichain, Lanes};
 use crate::algebra::number::Number;
-use crate::options::{Meter, Options, Room};
-use crate::zeros::emitter::Stop;
+use crate::options::{Limit, Meter, Room};
 
 const NEGATIVE: usize = 0;
 const POSITIVE: usize = 1;
 /// Most sums fall to one of the last few vectors that felled another.
 const RECENT: usize = 16;
 
-type Keep<'a, N> = dyn FnMut(&[N], &N) -> Result<(), Stop> + 'a;
+type Keep<'a, N> = dyn FnMut(&[N], &N) -> Result<(), Limit> + 'a;
 
-pub(super) struct Sweep<'o, N> {
+pub(super) struct Sweep<N> {
     lanes: Lanes,
     /// The live vectors of each sign, with the sizes of their values.
     sides: [Antichain<N>; 2],
     level: Antichain<N>,
     room: Room,
-    options: &'o Options,
-    /// Started when first needed; it stays empty with one thread.
-    pool: OnceLock<Option<rayon::ThreadPool>>,
+    /// The work of adding two vectors.
+    sum_work: usize,
 }
 
-impl<'o, N: Number> Sweep<'o, N> {
-    pub fn new(width: usize, room: Room, options: &'o Options) -> Self {
-        let lanes = Lanes::new(width, options.tuning.lane_bits);
+impl<N: Number> Sweep<N> {
+    pub fn new(width: usize, room: Room, lane_bits: usize, cost: usize) -> Self {
+        let lanes = Lanes::new(width, lane_bits);
         let sides = [Antichain::new(lanes), Antichain::new(lanes)];
         Self {
             lanes,
             sides,
             level: Antichain::new(lanes),
             room,
-            options,
-            pool: OnceLock::new(),
+            sum_work: cost * (1 + width / 16),
         }
     }
 
-    pub fn insert(&mut self, point: &[N], value: N, keep: &mut Keep<'_, N>) -> Result<(), Stop> {
+    pub fn insert(&mut self, point: &[N], value: N, keep: &mut Keep<'_, N>) -> Result<(), Limit> {
         self.add(usize::from(value.is_positive()), point, value.abs(), keep)
     }
 
@@ -57,7 +52,7 @@ impl<'o, N: Number> Sweep<'o, N> {
         point: &[N],
         size: N,
         keep: &mut Keep<'_, N>,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Limit> {
         if size.is_zero() {
             keep(point, &size)?;
             self.level.push(point, size);
@@ -65,16 +60,12 @@ impl<'o, N: Number> Sweep<'o, N> {
             self.sides[side].push(point, size);
         }
         let stored = self.sides[NEGATIVE].len() + self.sides[POSITIVE].len() + self.level.len();
-        Ok(self.room.hold(stored)?)
+        self.room.hold(stored)
     }
 
-    /// The work of looking for a vector below a given one of this sign, in blocks of sketches.
-    fn scan_work(&self, side: usize) -> usize {
-        (self.sides[side].len() + self.level.len()) / 8 + 8
-    }
-
-    pub fn run(mut self, meter: &mut Meter, keep: &mut Keep<'_, N>) -> Result<(), Stop> {
+    pub fn run(mut self, meter: &mut Meter, keep: &mut Keep<'_, N>) -> Result<(), Limit> {
         loop {
+            meter.spend(2 + (self.sides[NEGATIVE].len() + self.sides[POSITIVE].len()) / 16)?;
             let largest = self
                 .sides
                 .each_ref()
@@ -98,30 +89,13 @@ impl<'o, N: Number> Sweep<'o, N> {
         index: usize,
         meter: &mut Meter,
         keep: &mut Keep<'_, N>,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Limit> {
         let (point, size) = self.sides[side].remove(index);
         if side == POSITIVE {
             keep(&point, &size)?;
         }
-        let pairs = self.sides[1 - side].len();
-        meter.spend(pairs + self.scan_work(side))?;
-        let pool = (pairs >= self.options.tuning.parallel_pairs)
-            .then(|| self.pool.get_or_init(|| self.options.thread_pool()));
-        let partners = match pool.and_then(Option::as_ref) {
-            Some(pool) => {
-                let share = pairs.div_ceil(pool.current_num_threads());
-                let shares = (0..pairs).into_par_iter().step_by(share);
-                pool.install(|| {
-                    shares
-                        .flat_map_iter(|start| {
-                            self.survivors(side, &point, start..pairs.min(start + share))
-                        })
-                        .collect()
-                })
-            }
-            None => self.survivors(side, &point, 0..pairs),
-        };
-        for partner in partners {
+        for partner in self.survivors(side, &point, meter)? {
+            meter.spend(2 * self.sum_work)?;
             let other = &self.sides[1 - side];
             let sum: Vec<N> = point
                 .iter()
@@ -134,13 +108,15 @@ impl<'o, N: Number> Sweep<'o, N> {
     }
 
     /// The partners whose sum with `point` has nothing below it.
-    fn survivors(&self, side: usize, point: &[N], partners: std::ops::Range<usize>) -> Vec<usize> {
+    fn survivors(&self, side: usize, point: &[N], meter: &mut Meter) -> Result<Vec<usize>, Limit> {
         let (lanes, other) = (self.lanes, &self.sides[1 - side]);
         let own = lanes.sketch(point);
         let mut recent: Vec<(u64, &[N])> = Vec::with_capacity(RECENT);
         let mut sum = point.to_vec();
-        let is_new = |&partner: &usize| {
+        let mut survivors = Vec::new();
+        for partner in 0..other.len() {
             let exact = lanes.exact_sum(own, other.sketches[partner]);
+            meter.spend(if exact.is_some() { 1 } else { self.sum_work })?;
             let sketch = exact.unwrap_or_else(|| {
                 sum.iter_mut()
                     .zip(point)
@@ -154,23 +130,44 @@ impl<'o, N: Number> Sweep<'o, N> {
                 .position(|&(lower, point)| lanes.may_be_below(lower, sketch) && confirm(point))
             {
                 recent.swap(hit, hit / 2);
-                return false;
+                continue;
             }
-            let below = [&self.sides[side], &self.level]
-                .into_iter()
-                .find_map(|set| Some((set, set.find_below(sketch, confirm)?)));
-            if let Some((set, index)) = below {
-                recent.truncate(RECENT - 1);
-                recent.push((set.sketches[index], set.point(index)));
+            match self.find_below(side, sketch, confirm, meter)? {
+                Some(below) => {
+                    recent.truncate(RECENT - 1);
+                    recent.push(below);
+                }
+                None => survivors.push(partner),
             }
-            below.is_none()
-        };
-        partners.filter(is_new).collect()
+        }
+        Ok(survivors)
+    }
+
+    /// A live vector of this sign or of value 0 that passes `confirm`, with its sketch.
+    fn find_below(
+        &self,
+        side: usize,
+        sketch: u64,
+        confirm: impl Fn(&[N]) -> bool,
+        meter: &mut Meter,
+    ) -> Result<Option<(u64, &[N])>, Limit> {
+        for set in [&self.sides[side], &self.level] {
+            let confirmed = Cell::new(0);
+            let found = set.find_below(sketch, |lower| {
+                confirmed.set(confirmed.get() + 1);
+                confirm(lower)
+            });
+            meter.spend(found.unwrap_or(set.len()) / 32 + confirmed.get() * self.sum_work / 4)?;
+            if let Some(index) = found {
+                return Ok(Some((set.sketches[index], set.point(index))));
+            }
+        }
+        Ok(None)
     }
 
     /// With one positive vector left, a negative one can only take it again and again. Division
     /// does that at once, as in Euclid's algorithm.
-    fn leap(&mut self, meter: &mut Meter, keep: &mut Keep<'_, N>) -> Result<(), Stop> {
+    fn leap(&mut self, meter: &mut Meter, keep: &mut Keep<'_, N>) -> Result<(), Limit> {
         let [negative, positive] = &mut self.sides;
         let mut landed: Vec<(Vec<N>, N)> = Vec::new();
         for index in (0..negative.len()).rev() {
@@ -187,12 +184,11 @@ impl<'o, N: Number> Sweep<'o, N> {
         // A vector that is below another comes before it in this order.
         landed.sort();
         for (point, size) in landed {
-            meter.spend(self.scan_work(NEGATIVE))?;
-            let sketch = self.lanes.sketch(&point);
-            if [&self.sides[NEGATIVE], &self.level].iter().all(|set| {
-                set.find_below(sketch, |lower| is_below(lower, &point))
-                    .is_none()
-            }) {
+            meter.spend(2 * self.sum_work)?;
+            let (sketch, confirm) = (self.lanes.sketch(&point), |lower: &[N]| {
+                is_below(lower, &point)
+            });
+            if self.find_below(NEGATIVE, sketch, confirm, meter)?.is_none() {
                 self.add(NEGATIVE, &point, size, keep)?;
             }
         }

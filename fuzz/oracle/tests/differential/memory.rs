@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use allocation_counter::measure;
 use apn_engine::{Limit, Model, Options, Stability, Tuning, ZeroMethod};
 
-use crate::support::{decide, row, zeros_of};
+use crate::support::{decide, row, single_searches, zeros_of};
 
 /// The least bound under which `run` ends must be within `factor` of the heap that it takes.
 fn bound_follows_heap(tuning: Tuning, factor: f64, run: impl Fn(&Options) -> Option<Limit>) {
@@ -43,6 +43,24 @@ fn crossing(group: &str, own: &str, others: &str) -> Model {
 }
 
 #[test]
+fn zeros_by_boxes() {
+    let rows = [
+        ("Z", "65536,131072,-196608,-65535", 60),
+        ("Z", "8192,16384,-24576,-8191", 0),
+        ("Z/500", "1,2,3", 60),
+    ];
+    for (group, coefficients, machine_bits) in rows {
+        let model = row(group, coefficients);
+        let tuning = Tuning {
+            machine_bits,
+            ..single_searches()[1]
+        };
+        // The allocator counts the list of zeros twice while it grows, and it grows less near the bound.
+        bound_follows_heap(tuning, 2.5, |options| limit_of_count(&model, options));
+    }
+}
+
+#[test]
 fn zeros_by_completion() {
     let rows = [
         ("Z/1000003", "984788,519897,579716", 60),
@@ -53,11 +71,15 @@ fn zeros_by_completion() {
     for (group, coefficients, machine_bits) in rows {
         let model = row(group, coefficients);
         let tuning = Tuning {
-            bitset_never: 0,
             machine_bits,
-            ..Tuning::default()
+            ..single_searches()[2]
         };
-        bound_follows_heap(tuning, 1.7, |options| limit_of_count(&model, options));
+        // Boxes go on where completion runs out of memory, which shows in the work.
+        let work = |options: &Options| zeros_of(&model, ZeroMethod::Basis).count(options).work();
+        let alone = work(&Options::new().tuning(tuning));
+        bound_follows_heap(tuning, 1.7, |options| {
+            (work(options) != alone).then_some(Limit::Memory)
+        });
     }
 }
 

@@ -11,6 +11,28 @@ pub fn zeros_of(model: &Model, method: ZeroMethod) -> Zeros<'_> {
     model.equations().next().unwrap().zeros(method).unwrap()
 }
 
+/// Leaves all zeros to the bit-set search, to the boxes, and to completion.
+pub fn single_searches() -> [Tuning; 3] {
+    let others = Tuning {
+        bitset_never: 0,
+        ..Tuning::default()
+    };
+    let bitset = Tuning {
+        bitset_always: u64::MAX,
+        ..Tuning::default()
+    };
+    let boxes = Tuning {
+        first_turn: u64::MAX,
+        ..others
+    };
+    let completion = Tuning {
+        first_turn: 0,
+        completion_patience: u64::MAX,
+        ..others
+    };
+    [bitset, boxes, completion]
+}
+
 pub fn decide<'m>(model: &'m Model, options: &Options) -> Decision<'m> {
     let equation = model.equations().next().unwrap();
     equation.stability(Method::Auto, options).unwrap()
