@@ -62,13 +62,18 @@ impl CampaignFile {
             format: Option<u32>,
         }
         let explain = |error: toml::de::Error| {
-            (
-                error.span().map_or(0, |span| span.start),
-                error.message().to_owned(),
-            )
+            let offset = error.span().map_or(0, |span| span.start);
+            (offset, in_plain_words(error.message()))
         };
         // The version comes first: a later format's new keys are no mistakes.
-        match toml::from_str::<Version>(text).map_err(explain)?.format {
+        let version = toml::from_str::<Version>(text).map_err(|error| match explain(error) {
+            (offset, _) if is_fence(text, offset) => (
+                offset,
+                "``` is Markdown, and no part of a campaign; remove this line".into(),
+            ),
+            other => other,
+        });
+        match version?.format {
             Some(FORMAT) => toml::from_str(text).map_err(explain),
             Some(other) => Err((
                 0,
@@ -101,6 +106,31 @@ impl CampaignFile {
         families.sort_by_key(|(offset, _)| *offset);
         families
     }
+}
+
+/// Whether the line at `offset` opens or closes a block of code in Markdown.
+fn is_fence(text: &str, offset: usize) -> bool {
+    let before = text.get(..offset).unwrap_or(text);
+    let start = before.rfind('\n').map_or(0, |end| end + 1);
+    text[start..].trim_start().starts_with("```")
+}
+
+/// A message of serde without the names of Rust's types.
+fn in_plain_words(message: &str) -> String {
+    let (start, expected) = message.rsplit_once(", expected ").unwrap_or_default();
+    let expected = match expected {
+        "u32" => "a whole number from 0 to 4294967295",
+        "u64" | "usize" => "a whole number from 0 on",
+        "f64" => "a number",
+        "a boolean" => "true or false",
+        _ => return message.to_owned(),
+    };
+    let advice = if start.contains("string") {
+        ", without quotes"
+    } else {
+        ""
+    };
+    format!("{start}, expected {expected}{advice}")
 }
 
 impl LimitsTable {

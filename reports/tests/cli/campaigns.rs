@@ -165,11 +165,25 @@ fn the_command_of_a_wide_equation_is_short_and_gives_the_same_equation() {
 fn a_mistake_is_named_before_any_job_runs() {
     let desk = Desk::new();
     let edit = |old, new: &str| SMALL.replacen(old, new, 1);
+    let shapes = |keys| format!("format = 1\n[[shapes]]\nsizes = [2, 3]\n{keys}");
     let mistakes = [
         (String::new(), "empty"),
         ("format = 1".into(), "no jobs"),
         (edit("format = 1", ""), "format = 1"),
         (edit("format = 1", "format = 2\nnew = 1"), "format 2"),
+        (
+            format!("```toml\n{SMALL}```\n"),
+            "bad.toml:1: ``` is Markdown",
+        ),
+        (
+            edit("20000", "'20000'"),
+            "a whole number from 0 on, without quotes",
+        ),
+        (
+            shapes("shapes = 'join'\nexcept = 'join'"),
+            "leaves no shape",
+        ),
+        (shapes("except = 'joint'"), "`except`: `joint` is none of"),
         (edit("seeds", "seed"), "bad.toml:15: unknown field `seed`"),
         (edit("\"0..1\"", "3"), "ambiguous"),
         (edit("\"0..1\"", "[-1]"), "`-1`"),
