@@ -269,6 +269,21 @@ mod tests {
     }
 
     #[test]
+    fn shapes_stay_within_the_limits_of_the_format() {
+        for (name, size, transitions) in [
+            ("components", 2001, 3),
+            ("sorts", 2001, 2001),
+            ("arity", 65_536, 2),
+        ] {
+            let (text, _) = name.parse::<Shape>().unwrap().instance(size).unwrap();
+            assert_eq!(
+                Model::parse(&text).unwrap().transitions().len(),
+                transitions
+            );
+        }
+    }
+
+    #[test]
     fn unknown_names_and_sizes_are_refused() {
         let error = "ring".parse::<Shape>().unwrap_err().to_string();
         assert!(error.starts_with("the shapes are right-side, "), "{error}");

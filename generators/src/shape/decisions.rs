@@ -1,6 +1,6 @@
 //! Shapes for the decision of stability.
 
-use super::{Instance, model};
+use super::{Instance, each, model};
 use crate::dice::Dice;
 
 /// No value is there twice, so the step is never enabled.
@@ -200,11 +200,19 @@ equation e: A - {f(|}h(B, B){)|} = 0";
     model(size, 1, text)
 }
 
+/// A symbol may have 65,535 arguments, so more are spread over several transitions.
 pub(super) fn arity(size: usize) -> Instance {
-    let text = "places A B
-transition t\n  take A: w({X#|, })\n  put  A: w({X^|, })
-equation e: A - w({B|, }) = 0";
-    model(size, 1, &format!("signature w/{size} c/0\n{text}"))
+    let copies = size.div_ceil(65_535);
+    let arity = size / copies;
+    let copy = "transition t$\n  take A: w({X#|, })\n  put  A: w({X^|, })";
+    let transitions = numbered(copies, &model(arity, 1, copy).text);
+    let text = format!("signature w/{arity} c/0\nplaces A B\n{transitions}");
+    model(arity, 1, &(text + "\nequation e: A - w({B|, }) = 0"))
+}
+
+/// So many copies of a text, with `$` for the number of each.
+fn numbered(copies: usize, text: &str) -> String {
+    each(copies, &text.replace('$', "#"), "\n")
 }
 
 /// The first component of each coefficient is positive, so no token can be in balance.
@@ -231,17 +239,24 @@ equation wrong: Fork + Eat + prev(Eat) = all";
     model(size, 1, &format!("sort Seat = 0..{size}\n{text}"))
 }
 
+/// A model may have 2,000 sorts, so further places share them.
 pub(super) fn sorts(size: usize) -> Instance {
-    let text = "{sort S# = 1..3\nplaces P# : S#|\n}
-{transition t#\n  take P#: X\n  put  P^: Y|\n}
+    let sorts = each(size.min(2000), "sort S# = 1..3", "\n");
+    let place = |number: usize| format!("\nplaces P{number} : S{}", number % 2000);
+    let places: String = (0..size).map(place).collect();
+    let text = "{transition t#\n  take P#: X\n  put  P^: Y|\n}
 equation e: {1@P#| + } = 1";
-    model(size, 1, text)
+    model(size, 1, &format!("{sorts}{places}\n{text}"))
 }
 
-/// The transition turns a tuple round, and so changes its first component.
+/// The transition turns a tuple round, and so changes its first component. A tuple may have
+/// 1,000 components, so more are spread over several places.
 pub(super) fn components(size: usize) -> Instance {
-    let text = "sort S = 1..3\nplaces A : ({S|, })
-transition t\n  take A: ({X#|, })\n  put  A: ({X^|, })
-equation e: A.1 = all";
-    model(size, 0, text)
+    let places = size.div_ceil(1000);
+    let copy = "places A$ : ({S|, })
+transition t$\n  take A$: ({X#|, })\n  put  A$: ({X^|, })
+equation e$: A$.1 = all";
+    let copies = numbered(places, &model(size / places, 0, copy).text);
+    let text = format!("sort S = 1..3\n{copies}");
+    Instance { text, answer: 0 }
 }
