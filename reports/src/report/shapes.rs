@@ -179,7 +179,7 @@ pub fn section(rows: &[Row], plots: &Plots) -> Markup {
         @if !series.is_empty() {
             h2 id="shapes" { "Shapes that stretch one dimension " small { (totals(&series)) } }
             p.quiet {
-                "Each shape needs work only in proportion to its size. It has a " b { "cliff" } " if ten times the size costs more than 15 times the work. "
+                "Each shape needs work only in proportion to its size. It has a " b { "cliff" } " if ten times the size costs more than 15 times the work, or if a limit hides that. "
                 "If its time per step of work grows, some work is not counted. "
                 "The table has the largest size that finished. A factor after × is what ten times the size costs, between the last two sizes. "
                 "The work of a conversion is the length of its text."

@@ -7,6 +7,8 @@ use crate::units::{self, rounded};
 const PER_TENFOLD: f64 = 15.0;
 /// Caches alone can make a step of work nearly so many times slower.
 const SLOWER: f64 = 3.0;
+/// A job that is cut off has a cliff once its time is so many times what its size allows.
+const STALLED: f64 = 10.0;
 /// A shorter time is too much at the mercy of the machine.
 const NOTABLE_SECONDS: f64 = 0.005;
 
@@ -25,7 +27,7 @@ pub fn shape_series(rows: &[Row]) -> Vec<ShapeSeries<'_>> {
     sorted.collect()
 }
 
-/// The series whose work grows too fast. Work is the same on every machine, so they fail a run.
+/// The series whose cost grows too fast. They fail a run.
 pub fn cliffs(rows: &[Row]) -> Vec<Alarm<'_>> {
     let series = shape_series(rows);
     series.iter().filter_map(ShapeSeries::cliff).collect()
@@ -56,25 +58,43 @@ impl<'a> ShapeSeries<'a> {
         (worst.1 > 1.0 + 1e-9).then_some(worst.0)
     }
 
+    /// A limit must not hide a cliff, though it may leave no work to compare.
     pub fn cliff(&self) -> Option<Alarm<'a>> {
-        let allowed = |growth: f64| {
-            growth
-                .powf(PER_TENFOLD.log10())
-                .max(growth * PER_TENFOLD / 10.0)
+        let stalled = |row: &Row| row.status.is_limit().then_some(STALLED);
+        let (row, problem) = (self.steep("work", work, |_| Some(1.0)))
+            .or_else(|| self.steep("time", |row| row.seconds, stalled))
+            .or_else(|| {
+                let first = *self.rows.first().filter(|row| row.status.is_limit())?;
+                Some((first, format!("the smallest size ends at {}", first.detail)))
+            })?;
+        Some(Alarm {
+            subject: &row.job,
+            problem,
+            commands: vec![&row.command],
+        })
+    }
+
+    /// The job whose `cost` is furthest above what its size allows, by more than its `margin`.
+    fn steep(
+        &self,
+        name: &str,
+        cost: fn(&Row) -> Option<f64>,
+        margin: fn(&Row) -> Option<f64>,
+    ) -> Option<(&'a Row, String)> {
+        let allowed = |small: &Row, large: &Row| {
+            let growth = ratio(small, large, size)?;
+            Some((growth.powf(PER_TENFOLD.log10())).max(growth * PER_TENFOLD / 10.0))
         };
         let (small, large) = self.worst(|small, large| {
-            Some(ratio(small, large, work)? / allowed(ratio(small, large, size)?))
+            Some(ratio(small, large, cost)? / allowed(small, large)? / margin(large)?)
         })?;
-        Some(Alarm {
-            subject: &large.job,
-            problem: format!(
-                "{} the work of size {}, where {} would do",
-                times(large, ratio(small, large, work)?),
-                small.size?,
-                rounded(allowed(ratio(small, large, size)?)),
-            ),
-            commands: vec![&large.command],
-        })
+        let problem = format!(
+            "{} the {name} of size {}, where {} would do",
+            times(large, ratio(small, large, cost)?),
+            small.size?,
+            rounded(allowed(small, large)?),
+        );
+        Some((large, problem))
     }
 
     /// What deserves a look but depends on the machine: uncounted work, slow reading, a limit.

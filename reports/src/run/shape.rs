@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Write};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
-use apn_engine::{Group, Limit, Method, Model, Options, Stability, Validity, ZeroMethod};
+use apn_engine::{Group, Limit, Method, Model, Stability, Validity, ZeroMethod};
 use apn_generators::testing::{Question, Shape};
 
 use super::measure::{options, rest, sample};
@@ -16,8 +16,7 @@ use crate::results::{Check, Row};
 struct Reply {
     /// As [`Question`] describes it.
     answer: u64,
-    /// If the call tells.
-    work: Option<u64>,
+    work: u64,
     limit: Option<Limit>,
 }
 
@@ -34,13 +33,10 @@ pub fn serve(job: &Job, shape: Shape, row: &mut Row) -> Result<()> {
     row.read_seconds = Some(time.as_secs_f64());
     reached(row)?;
 
-    let call = |options: &Options| ask(job, shape.question(), &model, options);
-    let reply = sample(job, row, || call(&options(job)), |reply| reply.limit)?;
-    row.work = reply.work;
-    if let Some(limit) = reply.limit {
-        row.work = row
-            .work
-            .or(job.limits.work.filter(|_| limit == Limit::Work));
+    let call = || ask(job, shape.question(), &model);
+    let reply = sample(job, row, call, |reply| reply.limit)?;
+    row.work = Some(reply.work);
+    if reply.limit.is_some() {
         return Ok(());
     }
     row.count = Some(reply.answer);
@@ -52,40 +48,18 @@ pub fn serve(job: &Job, shape: Shape, row: &mut Row) -> Result<()> {
         Some(_) => row.check = Some(Check::Planted),
         None => {}
     }
-    if row.work.is_none() {
-        row.work = least_work(|work| {
-            reached(row)?;
-            Ok(call(&options(job).max_work(work))?.limit)
-        })?;
-    }
     Ok(())
 }
 
-/// The work of a call that does not tell it: the least limit under which it ends, within 1%.
-fn least_work(limit_under: impl Fn(u64) -> Result<Option<Limit>>) -> Result<Option<u64>> {
-    let (mut short, mut enough) = (0_u64, None);
-    while enough.is_none_or(|enough: u64| enough - short > 1 + enough / 100) {
-        let work = enough.map_or(short.saturating_mul(2).max(1), |enough| {
-            short.midpoint(enough)
-        });
-        match limit_under(work)? {
-            None => enough = Some(work),
-            Some(Limit::Timeout) => return Ok(None),
-            Some(_) if work == u64::MAX => return Ok(None),
-            Some(_) => short = work,
-        }
-    }
-    Ok(enough)
-}
-
-fn ask(job: &Job, question: Question, model: &Model, options: &Options) -> Result<Reply> {
+fn ask(job: &Job, question: Question, model: &Model) -> Result<Reply> {
+    let options = &options(job);
     let mut reply = Reply::default();
     match question {
         Question::Check => {
-            let (start, mut work) = (Instant::now(), 0);
+            let start = Instant::now();
             for equation in model.equations() {
-                let decision = equation.stability(Method::Auto, &rest(job, start, work))?;
-                work += decision.work();
+                let decision = equation.stability(Method::Auto, &rest(job, start, reply.work))?;
+                reply.work += decision.work();
                 match decision.stability() {
                     Stability::Stable(_) => reply.answer += 1,
                     Stability::Undecided(limit) => {
@@ -95,19 +69,23 @@ fn ask(job: &Job, question: Question, model: &Model, options: &Options) -> Resul
                     _ => {}
                 }
             }
-            reply.work = Some(work);
         }
         Question::Validity => {
             let equations: Vec<_> = model.equations().collect();
-            model.assess(&equations, options, |_, found| match found.validity() {
-                Validity::Valid(_) => reply.answer += 1,
-                Validity::Undecided(limit) => reply.limit = Some(*limit),
-                _ => {}
+            model.assess(&equations, options, |_, found| {
+                // Each answer has all the work up to it.
+                reply.work = found.work();
+                match found.validity() {
+                    Validity::Valid(_) => reply.answer += 1,
+                    Validity::Undecided(limit) => reply.limit = Some(*limit),
+                    _ => {}
+                }
             })?;
         }
         Question::Explore => {
             let found = model.explore(options);
-            (reply.answer, reply.limit) = (found.steps(), found.limit());
+            reply.answer = found.steps();
+            (reply.work, reply.limit) = (found.work(), found.limit());
         }
         Question::Invariants | Question::Semiflows => {
             let found = match question {
@@ -115,7 +93,7 @@ fn ask(job: &Job, question: Question, model: &Model, options: &Options) -> Resul
                 _ => model.invariants(&Group::default(), options),
             }?;
             reply.answer = found.iter().len() as u64;
-            (reply.work, reply.limit) = (Some(found.work()), found.limit());
+            (reply.work, reply.limit) = (found.work(), found.limit());
         }
         Question::Bounds => {
             let found = model.bounds(options)?;
@@ -124,7 +102,7 @@ fn ask(job: &Job, question: Question, model: &Model, options: &Options) -> Resul
             reply.answer = bounds.fold(0, |sum, bound| {
                 sum.saturating_add(bound.unwrap_or(u64::MAX))
             });
-            (reply.work, reply.limit) = (Some(found.work()), found.limit());
+            (reply.work, reply.limit) = (found.work(), found.limit());
         }
         Question::Zeros => {
             let Some(equation) = model.equations().next() else {
@@ -132,21 +110,21 @@ fn ask(job: &Job, question: Question, model: &Model, options: &Options) -> Resul
             };
             let found = equation.zeros(ZeroMethod::Basis)?.count(options);
             reply.answer = found.zeros();
-            (reply.work, reply.limit) = (Some(found.work()), found.limit());
+            (reply.work, reply.limit) = (found.work(), found.limit());
         }
         Question::Unfold => {
             let unfolded = model.unfolded()?;
             reply.answer = unfolded.places().len() as u64;
-            reply.work = Some(length(format_args!("{unfolded:#}"))?);
+            reply.work = length(format_args!("{unfolded:#}"))?;
         }
         Question::Convert(format) => {
-            reply.work = Some(match format {
+            reply.work = match format {
                 "apn" => length(format_args!("{model:#}")),
                 "dot" => length(model.dot()),
                 "pnml" => length(model.pnml()?),
                 "smtlib" => length(model.smtlib(Default::default())?),
                 _ => bail!("there is no format `{format}`"),
-            }?);
+            }?;
         }
     }
     Ok(reply)
@@ -186,7 +164,7 @@ mod tests {
             for size in [2, 3, 9] {
                 let (text, answer) = shape.instance(size).unwrap();
                 let model = Model::parse(&text).expect(&text);
-                let reply = ask(&job, shape.question(), &model, &options(&job)).expect(&text);
+                let reply = ask(&job, shape.question(), &model).expect(&text);
                 assert_eq!(
                     (reply.answer, reply.limit),
                     (answer.unwrap_or(0), None),
@@ -194,14 +172,5 @@ mod tests {
                 );
             }
         }
-    }
-
-    #[test]
-    fn the_least_work_is_found_within_a_hundredth() {
-        for needed in [1, 2, 99, 1024, 1025, 987_654_321] {
-            let found = least_work(|work| Ok((work < needed).then_some(Limit::Work)));
-            assert!((needed..=needed + needed / 99).contains(&found.unwrap().unwrap()));
-        }
-        assert_eq!(least_work(|_| Ok(Some(Limit::Timeout))).unwrap(), None);
     }
 }

@@ -82,6 +82,24 @@ fn work_that_grows_too_fast_fails_the_run() {
 }
 
 #[test]
+fn a_limit_does_not_hide_a_cliff() {
+    let small = "10,ok,100,0.01,0";
+    judged(&[small, "100,timeout,,1.4,0"], 0);
+    for (rows, cause) in [
+        (
+            [small, "100,timeout,,1.6,0"],
+            "at least 160 times the time of size 10, where 15 would do",
+        ),
+        (
+            ["10,timeout,5000,1,0", "100,skipped,,,"],
+            "the smallest size ends at a limit",
+        ),
+    ] {
+        assert_has(&judged(&rows, 1).0, cause);
+    }
+}
+
+#[test]
 fn time_that_outgrows_work_is_flagged_and_fails_nothing() {
     let small = "10,ok,100,0.001,0.001";
     for (large, cause) in [
