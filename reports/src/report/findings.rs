@@ -3,7 +3,6 @@
 use maud::{Markup, html};
 
 use super::curve::Curve;
-use super::fit::Shape;
 use super::growth::Figure;
 use super::metric::Metric;
 use crate::results::{Axis, Row, Table, grouped};
@@ -28,9 +27,7 @@ fn leading<'f>(figures: &'f [Figure], axis: Axis, method: &str) -> Option<&'f Cu
     let along =
         (figures.iter()).filter(|it| it.table == Table::Zeros && it.axis == axis && it.is_primary);
     along.flat_map(|figure| &figure.curves).find(|curve| {
-        curve.method == method
-            && curve.fit(Metric::Zeros).is_some()
-            && matches!(curve.shape, Shape::Polynomial | Shape::Exponential)
+        curve.method == method && curve.fit(Metric::Zeros).is_some() && curve.shape.has_laws()
     })
 }
 
@@ -48,8 +45,8 @@ fn basis(figures: &[Figure]) -> Option<Markup> {
     let fit = curve.fit(Metric::Zeros)?;
     Some(html! {
         b { "The indecomposable zeros are polynomially many in the places" }
-        ": " (setting(curve)) ", " (places) " places have a median of " (units::prose(zeros))
-        ", and their number " (fit.predicate("|P|")) " places"
+        ": " (setting(curve)) " there is a median of " (units::prose(zeros)) " on " (places)
+        " places, and their number " (fit.predicate("|P|")) " places"
         @if let Some(degree) = curve.theory.degree() { "; in the limit its degree is " (degree) }
         "."
     })

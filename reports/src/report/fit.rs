@@ -35,6 +35,11 @@ impl Shape {
         matches!(self, Self::Exponential | Self::Superexponential)
     }
 
+    /// Whether a slope can last.
+    pub fn has_laws(self) -> bool {
+        matches!(self, Self::Polynomial | Self::Exponential)
+    }
+
     fn abscissa(self, size: f64) -> f64 {
         if self.is_stepwise() { size } else { size.ln() }
     }
@@ -153,7 +158,9 @@ impl Series {
             level(Kind::Erratic)
         } else {
             let mut laws = starts.into_iter().filter_map(|from| self.law(shape, from));
-            (laws.find(|law| admitted(&law.slope))).unwrap_or_else(|| self.local(shape))
+            // Seeds that leave open whether the cost grows at all support no law.
+            let law = laws.find(|law| law.slope.low() > 0.0 && admitted(&law.slope));
+            law.unwrap_or_else(|| self.local(shape))
         })
     }
 

@@ -109,8 +109,12 @@ impl<'a> Figure<'a> {
         };
 
         let mut caption = words(shared, false);
-        if rows.iter().all(|row| row.places == first.places) && axis != Axis::Places && is_primary {
-            caption.push(format!("|P| = {}", first.places));
+        if axis != Axis::Places && is_primary {
+            caption.push(if rows.iter().all(|row| row.places == first.places) {
+                format!("|P| = {}", first.places)
+            } else {
+                "a place for each coefficient".to_owned()
+            });
         }
         let seeds = grouped(rows, |row| row.seed).len();
         caption.extend((seeds > 1).then(|| format!("{seeds} seeds")));

@@ -88,7 +88,7 @@ fn alarms(noun: &str, alarms: &[Alarm]) -> Markup {
     }
 }
 
-/// The short answer: for each parameter, its first family of each kind.
+/// The short answer: for each parameter, the first family of each kind in which it grows alone.
 fn overview(figures: &[Figure], plots: &Plots) -> Markup {
     let kinds = [
         (Table::Zeros, Metric::Zeros),
@@ -96,9 +96,8 @@ fn overview(figures: &[Figure], plots: &Plots) -> Markup {
     ];
     let leading = kinds.into_iter().flat_map(|(table, metric)| {
         Axis::ALL.into_iter().filter_map(move |axis| {
-            let first = figures
-                .iter()
-                .find(|it| it.table == table && it.axis == axis)?;
+            let along = (figures.iter()).filter(|it| it.table == table && it.axis == axis);
+            let first = along.min_by_key(|it| !it.curves.iter().all(|it| it.shape.has_laws()))?;
             Some(growth_file(first, metric))
         })
     });

@@ -114,6 +114,17 @@ fn a_time_that_is_mostly_fixed_gets_no_slope() {
 }
 
 #[test]
+fn seeds_that_disagree_on_growth_give_no_law() {
+    let is_law = |slopes: [f64; 3]| {
+        let costs = DOUBLING.map(|n| (n, slopes.map(|slope| n.powf(slope)).to_vec()));
+        let fit = Series::new(costs).fit(Shape::Polynomial, |_| true);
+        fit.unwrap().is_law()
+    };
+    assert!(is_law([0.9, 1.0, 1.1]));
+    assert!(!is_law([0.0, 0.0, 3.0]));
+}
+
+#[test]
 fn theory_can_withhold_a_law() {
     let mut noise = Noise::new();
     let cubic = noise.series(&DOUBLING, 1, 0.0, |n| n.powi(3));

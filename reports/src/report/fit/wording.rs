@@ -23,7 +23,7 @@ impl Fit {
             format!("{slope:.1}")
                 .replace("-0.0", "0.0")
                 .replace('-', "−")
-        } else if slope.abs() < 0.05 {
+        } else if self.slope.value.abs() < 0.05 {
             // A factor of 1.00 would say nothing.
             format!("{:.4}", slope.exp())
         } else {
