@@ -156,14 +156,15 @@ mod tests {
                 }
                 Ok(())
             })?;
-            Ok(end.get().map_or(Ok(tally), |status| {
-                Err(Lost {
+            Ok(match end.get() {
+                None => Ok(tally),
+                Some(status) => Err(Lost {
                     last: last.take(),
                     after: Duration::ZERO,
                     status,
                     detail: status.to_string(),
-                })
-            }))
+                }),
+            })
         };
         let (status, remarks) = follow(&mut stretch, work).unwrap();
         (status, remarks, stretch.tally)

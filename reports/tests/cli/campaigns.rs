@@ -270,11 +270,8 @@ fn the_shipped_campaigns_load_and_the_quick_one_is_part_of_the_built_in_one() {
         record["jobs"].as_array().unwrap().clone()
     };
     let built_in = jobs("built-in");
-    // The families `quick-…` judge themselves, and need no baseline.
     assert_eq!(
-        jobs("quick")
-            .iter()
-            .find(|job| !built_in.contains(job) && !job.as_str().unwrap().starts_with("quick-")),
+        jobs("quick").iter().find(|job| !built_in.contains(job)),
         None
     );
     assert!(jobs("fuzz").len() >= 10);
