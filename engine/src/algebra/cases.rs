@@ -32,6 +32,13 @@ enum Branch {
     Assume(TermId),
 }
 
+/// What is still to be visited of a case.
+enum Open {
+    Branch(Branch),
+    /// A variable has one of the first values, and none of the second.
+    Among(TermId, Vec<TermId>, Vec<TermId>),
+}
+
 pub(crate) struct Cases<'a> {
     /// The group of each sum.
     groups: Vec<&'a Group>,
@@ -39,7 +46,7 @@ pub(crate) struct Cases<'a> {
     context: &'a Profile,
     /// The sort of each variable. None is a product.
     pub sorts: Vec<SortId>,
-    open: Vec<(Rc<Case>, Branch)>,
+    open: Vec<(Rc<Case>, Open)>,
     /// Unconnected variables lead to the same rest again and again.
     seen: FxHashSet<(TermId, Vec<Sum>)>,
     stored: usize,
@@ -85,7 +92,8 @@ impl<'a> Cases<'a> {
 
     /// Also visits the modes of `case` that meet `condition`.
     pub fn narrow(&mut self, case: &Rc<Case>, condition: TermId) {
-        self.open.push((case.clone(), Branch::Assume(condition)));
+        self.open
+            .push((case.clone(), Open::Branch(Branch::Assume(condition))));
     }
 
     /// The next finished case. One for which `matters` fails is dropped at any stage.
@@ -105,7 +113,14 @@ impl<'a> Cases<'a> {
     /// The next new case, with the equalities that its guard implies substituted. No size of a
     /// sort is needed for that.
     pub fn next_unfinished(&mut self, space: &mut Workspace) -> Result<Option<Rc<Case>>, Limit> {
-        while let Some((parent, branch)) = self.open.pop() {
+        while let Some((parent, open)) = self.open.pop() {
+            let branch = match open {
+                Open::Branch(branch) => branch,
+                Open::Among(variable, values, others) => {
+                    self.exclude(space, &parent, variable, values, &others)?;
+                    continue;
+                }
+            };
             space.spend(1)?;
             space
                 .meter
@@ -205,71 +220,113 @@ impl<'a> Cases<'a> {
                 .into_iter()
                 .find_map(|atom| Some((atom, solved(terms, atom)?)))
         };
-        let branches = match finite.ok_or_else(atom) {
+        let (variable, values, first) = match finite.ok_or_else(atom) {
             Ok((variable, sort)) => {
                 let mut profile = self.context.clone();
                 profile.scan(terms, roots().chain([case.guard]), &self.sorts);
                 let ordered = subterms.iter().filter_map(|&term| free(terms, term));
                 let ordered = ordered.filter(|entry| terms.sorts().elements(entry.1).is_some());
                 let first = (self.seen.len() == 1).then(|| ordered.collect());
-                let mut branches = self.values(space, &profile, variable, sort)?;
-                branches.splice(..0, first_mode(space, first.unwrap_or_default()));
-                branches
+                let values = self.values(space, &profile, sort)?;
+                (
+                    variable,
+                    values,
+                    first_mode(space, first.unwrap_or_default()),
+                )
             }
             Err(None) => return Ok(false),
             Err(Some((atom, (left, right)))) => match free(terms, left) {
                 Some((_, sort)) if !terms.bound_variables([right]).is_empty() => {
-                    self.values(space, self.context, left, sort)?
+                    (left, self.values(space, self.context, sort)?, None)
                 }
-                _ => vec![Branch::Deny(atom), Branch::Bind(vec![(left, right)])],
+                _ => (left, vec![right], Some(Branch::Deny(atom))),
             },
         };
-        space.spend(branches.len())?;
-        self.open.extend(
-            branches
-                .into_iter()
-                .rev()
-                .map(|branch| (case.clone(), branch)),
-        );
+        space.spend(values.len() + usize::from(first.is_some()))?;
+        self.choose(space, case, variable, values);
+        self.open
+            .extend(first.map(|branch| (case.clone(), Open::Branch(branch))));
         Ok(true)
     }
 
-    /// A branch for each constructor of a free sort, or each representative of an ordered one.
+    /// Opens a branch for each value. A long guard is read once for each half of the values and
+    /// not for each value, since it may be a list of them.
+    fn choose(
+        &mut self,
+        space: &Workspace,
+        case: &Rc<Case>,
+        variable: TermId,
+        mut values: Vec<TermId>,
+    ) {
+        let few = space.tuning.split_singly;
+        if values.len() > few.max(1) && space.terms.open_subterms([case.guard]).len() > 8 * few {
+            let upper = values.split_off(values.len() / 2);
+            let halves = [(upper.clone(), values.clone()), (values, upper)];
+            let among = |(values, others)| (case.clone(), Open::Among(variable, values, others));
+            self.open.extend(halves.map(among));
+        } else {
+            let bind = |value| {
+                (
+                    case.clone(),
+                    Open::Branch(Branch::Bind(vec![(variable, value)])),
+                )
+            };
+            self.open.extend(values.into_iter().rev().map(bind));
+        }
+    }
+
+    fn exclude(
+        &mut self,
+        space: &mut Workspace,
+        case: &Case,
+        variable: TermId,
+        values: Vec<TermId>,
+        others: &[TermId],
+    ) -> Result<(), Limit> {
+        let (terms, mut case) = (&mut space.terms, case.clone());
+        let denial = |&other: &TermId| (terms.equal(variable, other), terms.truth(false));
+        let denials: Bindings = others.iter().map(denial).collect();
+        let guard = terms.replace(case.guard, &denials);
+        Path::Halving.note_if(guard != case.guard);
+        case.guard = guard;
+        space.spend(others.len() / 4)?;
+        self.choose(space, &Rc::new(case), variable, values);
+        Ok(())
+    }
+
+    /// An instance of each constructor of a free sort, or the representatives of an ordered one.
     fn values(
         &mut self,
         space: &mut Workspace,
         profile: &Profile,
-        variable: TermId,
         sort: SortId,
-    ) -> Result<Vec<Branch>, Limit> {
+    ) -> Result<Vec<TermId>, Limit> {
         let terms = &mut space.terms;
-        let values: Vec<TermId> = if let Kind::Free(symbols) = terms.sorts().kind(sort).clone() {
-            let instance = |symbol: u32| {
-                let parts = terms.sorts().arguments(symbol).to_vec();
-                let parts: Vec<TermId> = parts
+        Ok(
+            if let Kind::Free(symbols) = terms.sorts().kind(sort).clone() {
+                let instance = |symbol: u32| {
+                    let parts = terms.sorts().arguments(symbol).to_vec();
+                    let parts: Vec<TermId> = parts
+                        .into_iter()
+                        .map(|part| self.fresh(terms, part))
+                        .collect();
+                    terms.make(Head::Symbol(symbol), &parts)
+                };
+                symbols.map(instance).collect()
+            } else {
+                let candidates = profile.candidates(
+                    sort,
+                    terms.size(sort).ok_or(Limit::Incomplete)?,
+                    space.tuning.listed,
+                );
+                self.local |= candidates.local;
+                candidates
+                    .positions
                     .into_iter()
-                    .map(|part| self.fresh(terms, part))
-                    .collect();
-                terms.make(Head::Symbol(symbol), &parts)
-            };
-            symbols.map(instance).collect()
-        } else {
-            let candidates = profile.candidates(
-                sort,
-                terms.size(sort).ok_or(Limit::Incomplete)?,
-                space.tuning.listed,
-            );
-            self.local |= candidates.local;
-            candidates
-                .positions
-                .into_iter()
-                .map(|position| terms.element(sort, position))
-                .collect()
-        };
-        Ok(values
-            .into_iter()
-            .map(|value| Branch::Bind(vec![(variable, value)]))
-            .collect())
+                    .map(|position| terms.element(sort, position))
+                    .collect()
+            },
+        )
     }
 
     /// Values for the variables that a finished case leaves. With a `spacing` beyond the depth

@@ -2,6 +2,7 @@
 //! in exact arithmetic. That they give nothing proves nothing.
 
 mod cycles;
+mod floors;
 
 use std::time::Duration;
 
@@ -10,6 +11,7 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{FromPrimitive, Signed, ToPrimitive};
 
+use self::floors::Row;
 use super::sparse::collect;
 use crate::algebra::term::narrow;
 use crate::options::{Limit, Meter};
@@ -45,15 +47,10 @@ pub(crate) fn propose<'a>(
         *floor = floor.max(-float(excess));
         *ceiling = ceiling.min(ceilings(number) - float(excess));
     }
-    let (mut unknowns, mut size) = (Vec::new(), 0);
-    for ((least, _), (cost, floor, ceiling)) in ties.iter().zip(columns) {
-        if floor > ceiling {
-            return Ok(None);
-        }
-        let known = unknowns.get(*least).copied();
-        size += usize::from(known.is_none());
-        unknowns.push(known.unwrap_or_else(|| problem.add_var(cost, (floor, ceiling))));
+    if columns.iter().any(|(_, floor, ceiling)| floor > ceiling) {
+        return Ok(None);
     }
+    let mut rows: Vec<Row> = Vec::new();
     for Constraint { entries, bound } in constraints {
         meter.spend(1 + entries.len())?;
         let excesses = (entries.iter()).map(|(unknown, entry)| entry * &ties[*unknown].1);
@@ -63,12 +60,26 @@ pub(crate) fn propose<'a>(
         if entries.is_empty() && bound.is_negative() {
             return Ok(None);
         } else if !entries.is_empty() {
-            size += 1 + entries.len();
-            let row = entries
+            let entries = entries
                 .iter()
-                .map(|(unknown, entry)| (unknowns[*unknown as usize], float(entry)));
-            problem.add_constraint(row, ComparisonOp::Le, float(&bound));
+                .map(|(unknown, entry)| (*unknown as usize, float(entry)));
+            rows.push((entries.collect(), float(&bound)));
         }
+    }
+    let floors = floors::raise(columns.iter().map(|column| column.1).collect(), &rows);
+    let (mut unknowns, mut size) = (Vec::new(), 0);
+    for (((least, _), (cost, _, ceiling)), floor) in ties.iter().zip(columns).zip(floors) {
+        let known = unknowns.get(*least).copied();
+        size += usize::from(known.is_none());
+        unknowns
+            .push(known.unwrap_or_else(|| problem.add_var(cost, (floor.min(ceiling), ceiling))));
+    }
+    for (entries, bound) in rows {
+        size += 1 + entries.len();
+        let row = entries
+            .iter()
+            .map(|&(unknown, entry)| (unknowns[unknown], entry));
+        problem.add_constraint(row, ComparisonOp::Le, bound);
     }
     meter.spend(costs.len())?;
     problem.set_time_limit(SLICE);

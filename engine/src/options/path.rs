@@ -34,6 +34,8 @@ paths! {
     KnownFace "a target beyond a known face",
     Join "a join by index",
     FirstMode "many variables bound at once",
+    Halving "a long guard cut by halves",
+    Watching "a transition that waits for one token",
     LongCore "a core of four or more covers",
     LargeUndo "undo of a large class",
     VanishingChoice "a choice of covers without effect",

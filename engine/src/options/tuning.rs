@@ -11,9 +11,11 @@ pub struct Tuning {
     pub dead_ends: u64,
     /// Clause learning probes the covers of a demand that has more than this many.
     pub unprobed: usize,
-    /// A place with more tokens is joined by an index, and not scanned.
+    /// A place with more tokens is joined by an index, and not scanned. One with more takers
+    /// wakes only those whose token it holds.
     pub scanned: usize,
     /// With more finite variables, their first values are tried together before any other mode.
+    /// With more values, a variable in a long guard is split by halves.
     pub split_singly: usize,
     /// Clause learning describes each cover by at most this many positions.
     pub positions: usize,

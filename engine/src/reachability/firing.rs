@@ -17,7 +17,7 @@ use crate::algebra::term::TermId;
 use crate::algebra::workspace::Workspace;
 use crate::model::marking::{Monomial, instantiate, list_within};
 use crate::model::{EquationData, Model, PlaceId, Rule};
-use crate::options::Limit;
+use crate::options::{Limit, Path};
 
 pub(super) enum Halt {
     Limit(Limit),
@@ -64,7 +64,8 @@ pub(super) struct Net<'m, N> {
     weighing: Vec<Vec<usize>>,
     gauge_bytes: usize,
     pub slots: IndexSet<(PlaceId, TermId), FxBuildHasher>,
-    /// The transitions by the first place that they take from. The last entry has the rest.
+    /// The transitions by the first place that they take from. One more entry has the rest. After
+    /// it come those that wait for one token, by its slot.
     watchers: Vec<Vec<usize>>,
     sources: Vec<Source<'m, N>>,
     /// The modes that have come up, by transitions, and the bytes that they take.
@@ -121,11 +122,11 @@ impl<'m, N: Number> Net<'m, N> {
         for (number, transition) in model.transitions.iter().enumerate() {
             self.space.spend(1)?;
             let (source, watched) = match Rule::new(&mut self.space, transition)? {
-                None => (Source::Never, None),
+                None => (Source::Never, model.places.len()),
                 Some(rule) => {
                     let matcher = Matcher::new(&mut self.space.terms, rule);
                     let (watched, variables) =
-                        (matcher.first_place(), matcher.rule.data.sorts.len());
+                        (self.watched(&matcher)?, matcher.rule.data.sorts.len());
                     if variables > 0 && (!model.has_one_token() || transition.guard.is_some()) {
                         (Source::Matching(Rc::new(matcher)), watched)
                     } else {
@@ -139,11 +140,31 @@ impl<'m, N: Number> Net<'m, N> {
                     }
                 }
             };
-            self.watchers[watched.unwrap_or(model.places.len())].push(number);
+            self.watchers
+                .resize(self.watchers.len().max(watched + 1), Vec::new());
+            self.watchers[watched].push(number);
             self.sources.push(source);
         }
         let initial = self.listed(&model.initial, &[])?;
         self.sparse(&initial, &[])
+    }
+
+    /// The entry of `watchers` for a transition.
+    fn watched(&mut self, matcher: &Matcher<'m>) -> Result<usize, Halt> {
+        let rest = self.model.places.len();
+        let place = matcher.first_place().unwrap_or(rest);
+        let is_crowded = self.watchers[place].len() >= self.space.tuning.scanned;
+        match matcher.first_token() {
+            Some(token) if is_crowded && !self.model.has_one_token() => {
+                Path::Watching.note();
+                let token = Monomial {
+                    count: BigInt::ONE,
+                    ..token.clone()
+                };
+                Ok(rest + 1 + self.sparse(&[token], &[])?[0].0)
+            }
+            _ => Ok(place),
+        }
     }
 
     pub fn memory(&self) -> usize {
@@ -283,10 +304,11 @@ impl<'m, N: Number> Net<'m, N> {
             self.filled[place].push(*slot);
             self.counts[*slot].clone_from(count);
         }
-        let outcome = places
-            .iter()
-            .chain([&self.model.places.len()])
-            .try_for_each(|&place| {
+        let (rest, entries) = (self.model.places.len(), self.watchers.len());
+        let tokens = marking.iter().map(|entry| rest + 1 + entry.0);
+        let outcome = (places.iter().copied().chain([rest]))
+            .chain(tokens.filter(|&entry| entry < entries))
+            .try_for_each(|place| {
                 self.space.spend(1 + self.watchers[place].len())?;
                 (0..self.watchers[place].len()).try_for_each(|n| {
                     match &self.sources[self.watchers[place][n]] {

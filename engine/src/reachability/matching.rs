@@ -71,6 +71,12 @@ impl<'m> Matcher<'m> {
         self.patterns.first().map(|pattern| pattern.0.place)
     }
 
+    /// A token without which there is no step.
+    pub fn first_token(&self) -> Option<&Monomial> {
+        let ground = self.patterns.iter().find(|pattern| pattern.1.is_empty());
+        ground.map(|pattern| &pattern.0)
+    }
+
     /// Backtracks over a token for each pattern, and then a value for each variable that is left.
     pub fn for_each_mode<N: Number>(
         &self,
