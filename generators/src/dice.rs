@@ -1,5 +1,7 @@
 //! The one source of choices, for a seed and for a fuzzer's bytes.
 
+mod stretch;
+
 use std::collections::BTreeSet;
 
 use arbitrary::Unstructured;
@@ -7,11 +9,15 @@ use num_bigint::BigInt;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+pub use self::stretch::Dimension;
+
 /// Draws from bytes while they last, and then from ChaCha8. Only the cipher's raw words are used:
 /// `rand` may change how it maps them to ranges, and that would change every model.
 pub struct Dice<'a> {
     bytes: Unstructured<'a>,
     stream: ChaCha8Rng,
+    /// A bit for each [`Dimension`].
+    stretched: u32,
 }
 
 impl<'a> Dice<'a> {
@@ -21,6 +27,7 @@ impl<'a> Dice<'a> {
         Self {
             bytes: Unstructured::new(&[]),
             stream: ChaCha8Rng::from_seed(key),
+            stretched: 0,
         }
     }
 
@@ -71,7 +78,7 @@ impl<'a> Dice<'a> {
         }
     }
 
-    pub(crate) fn big(&mut self, bound: &BigInt) -> BigInt {
+    pub fn big(&mut self, bound: &BigInt) -> BigInt {
         if let Ok(bound) = u64::try_from(bound) {
             return self.number(bound).into();
         }

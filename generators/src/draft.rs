@@ -1,6 +1,7 @@
 //! A model as plain data, for building and changing.
 
 mod copier;
+mod extent;
 mod guard;
 mod sort;
 mod term;

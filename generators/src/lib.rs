@@ -44,7 +44,7 @@ pub use recipe::{Recipe, Want};
 /// What the oracle and the fuzz targets build on. Not part of the stable interface.
 #[doc(hidden)]
 pub mod testing {
-    pub use crate::dice::Dice;
+    pub use crate::dice::{Dice, Dimension};
     pub use crate::draft::{
         Copier, Declaration, Draft, Equation, Guard, Kind, Monomial, Operator, Place, Sort,
         Summand, Term, Transition,

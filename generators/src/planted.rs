@@ -9,7 +9,7 @@ mod zone;
 
 pub use self::near_miss::Witness;
 use self::zone::{Layout, Pin};
-use crate::dice::Dice;
+use crate::dice::{Dice, Dimension};
 use crate::draft::{Draft, Monomial, Transition};
 use crate::random::Shape;
 use crate::recipe::Want;
@@ -29,7 +29,7 @@ impl Shape {
             .collect();
         let certain = dice.below(self.transitions);
         for (number, transition) in draft.transitions.iter_mut().enumerate() {
-            let mut variables = dice.between(1, 2);
+            let mut variables = dice.size(Dimension::Variables, 1..=2, 100);
             let mut moves = self.arc_count(dice);
             if guarded && (number == certain || dice.one_in(2)) {
                 variables = layout.guard(dice, &pinned, transition);

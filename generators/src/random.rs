@@ -1,7 +1,7 @@
 //! Random nets, whose answers nobody knows.
 
 use crate::coefficients::Coefficients;
-use crate::dice::Dice;
+use crate::dice::{Dice, Dimension};
 use crate::draft::{Draft, Equation, Monomial, Summand, Transition, unused_prefix};
 use crate::signature::Signature;
 
@@ -38,19 +38,31 @@ impl Shape {
     }
 
     pub fn arc_count(&self, dice: &mut Dice<'_>) -> usize {
-        ((self.arcs + dice.number(1000)) / 1000) as usize
+        let usual = (self.arcs + dice.number(1000)) / 1000;
+        dice.grown(Dimension::Arcs, usual as usize, 400)
     }
 
     pub fn monomial(&self, dice: &mut Dice<'_>, place: usize, variables: usize) -> Monomial {
         let depth = dice.below(self.depth + 1);
         let term = self.signature.term(dice, depth, variables);
-        Monomial::new(place, term, *dice.pick(&[1, 1, 1, 2, 3]))
+        let count = *dice.pick(&[1, 1, 1, 2, 3]);
+        Monomial::new(
+            place,
+            term,
+            dice.magnitude(Dimension::Multiplicities, count),
+        )
     }
 
     fn multisets(&self, dice: &mut Dice<'_>, places: usize, variables: usize) -> Vec<Monomial> {
         let mut monomials = Vec::new();
         for place in dice.distinct(places, self.places) {
-            for _ in 0..1 + usize::from(dice.one_in(5)) {
+            let usual = 1 + usize::from(dice.one_in(5));
+            let dimension = if variables == 0 {
+                Dimension::Values
+            } else {
+                Dimension::Arcs
+            };
+            for _ in 0..dice.grown(dimension, usual, 100) {
                 monomials.push(self.monomial(dice, place, variables));
             }
         }
@@ -60,7 +72,7 @@ impl Shape {
     pub fn random(&self, dice: &mut Dice<'_>) -> Draft {
         let mut draft = self.skeleton();
         for transition in &mut draft.transitions {
-            let variables = dice.between(1, 3);
+            let variables = dice.size(Dimension::Variables, 1..=3, 100);
             for side in [&mut transition.takes, &mut transition.puts] {
                 let places = self.arc_count(dice);
                 *side = self.multisets(dice, places, variables);

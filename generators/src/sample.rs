@@ -1,13 +1,17 @@
 //! Models for differential tests: a mix in which a wrong engine has something to get wrong.
 
+mod coins;
+mod cone;
+mod needle;
 mod protocol;
+mod puzzle;
 mod sorted;
 
 use num_bigint::BigInt;
 
 pub use self::sorted::Sorts;
 use crate::coefficients::Coefficients;
-use crate::dice::Dice;
+use crate::dice::{Dice, Dimension};
 use crate::draft::{Draft, Equation, Guard, Monomial, Summand, Term};
 use crate::planted::Witness;
 use crate::random::Shape;
@@ -50,7 +54,15 @@ pub struct Sample {
 }
 
 impl Sample {
-    /// Small enough for exhaustive search.
+    pub fn of(draft: Draft, planted: Option<Want>) -> Self {
+        Self {
+            draft,
+            planted,
+            witness: None,
+        }
+    }
+
+    /// Small enough for exhaustive search, unless the dice stretch it.
     pub fn small(dice: &mut Dice<'_>) -> Self {
         Self::sized(dice, 1)
     }
@@ -63,11 +75,7 @@ impl Sample {
         let kind = dice.fair() % 20;
         let finite = matches!(kind, 5..=9 | 13..=15) && dice.one_in(4);
         let shape = shape(dice, scale, finite);
-        let unknown = |draft| Self {
-            draft,
-            planted: None,
-            witness: None,
-        };
+        let unknown = |draft| Self::of(draft, None);
         let plant = |dice: &mut Dice<'_>, want| {
             let (draft, witness) = shape.planted(dice, want);
             Self {
@@ -85,12 +93,11 @@ impl Sample {
                 perturb(dice, &shape, &mut draft);
                 unknown(draft)
             }
-            13..=15 => {
+            13..=16 => {
                 let mut draft = shape.random(dice);
                 perturb(dice, &shape, &mut draft);
                 unknown(draft)
             }
-            16 => unknown(coins(dice, shape)),
             _ => unknown(constraints(dice, shape, scale)),
         }
     }
@@ -107,14 +114,18 @@ impl Sample {
             (3, 150),
             (2, 1000),
         ]);
-        let order = dice.between(1, largest);
+        let order = dice.size(Dimension::Moduli, 1..=largest, 1 << 16);
         let moduli = match dice.below(7) {
-            0..=2 => vec![0],
-            3..=5 => vec![order],
+            _ if dice.stretches(Dimension::Factors) => {
+                (0..dice.tail(2, 12)).map(|_| dice.between(1, 3)).collect()
+            }
+            0..=2 if !dice.stretches(Dimension::Moduli) => vec![0],
+            0..=5 => vec![order],
             _ => (0..dice.between(2, 3))
                 .map(|_| dice.between(1, largest.min(7)))
                 .collect(),
         };
+        let largest = dice.grown(Dimension::Coefficients, largest, 1 << 16);
         shape.coefficients = Coefficients {
             largest: (moduli == [0]).then_some(largest as u64),
             moduli: moduli.into_iter().map(BigInt::from).collect(),
@@ -122,39 +133,95 @@ impl Sample {
         if dice.one_in(2) {
             shape.signature = signature(&[0]);
         }
-        (shape.places, shape.transitions, shape.right_hand_side) =
-            (places - dice.below(2), 0, false);
+        shape.places = dice.size(Dimension::Places, places - 1..=places, 140);
+        (shape.transitions, shape.right_hand_side) = (0, false);
         shape.random(dice)
     }
 }
 
 fn signature(arities: &[usize]) -> Signature {
+    let suffix = |round: usize| {
+        if round > 0 {
+            round.to_string()
+        } else {
+            String::new()
+        }
+    };
     let name = |(number, &arity): (usize, &usize)| {
         let names = if arity == 0 {
             ["a", "b", "c", "d"]
         } else {
             ["f", "g", "h", "k"]
         };
-        (names[number].to_owned(), arity)
+        (names[number % 4].to_owned() + &suffix(number / 4), arity)
     };
     Signature::new(arities.iter().enumerate().map(name).collect())
 }
 
-fn shape(dice: &mut Dice<'_>, scale: usize, finite: bool) -> Shape {
-    let moduli = *dice.pick(if finite { &FINITE[..] } else { &INFINITE[..] });
-    Shape {
-        places: dice.between(2 * scale, 6 * scale),
-        transitions: dice.between(1, 2 * scale),
-        equations: 1,
-        signature: signature(dice.pick::<&[usize]>(&SIGNATURES)),
-        depth: dice.between(1, 1 + scale.min(2)),
-        coefficients: Coefficients {
-            moduli: moduli.iter().map(|&modulus| modulus.into()).collect(),
-            largest: (!finite).then(|| *dice.pick(&[1, 2, 3, 5])),
-        },
-        arcs: 500 + dice.number(1500),
-        right_hand_side: moduli.len() == 1 && dice.one_in(3),
+/// One of the `usual` lists of arities, perhaps with more symbols or a wider one.
+fn drawn_signature(dice: &mut Dice<'_>, usual: &[&[usize]]) -> Signature {
+    let mut arities = dice.pick(usual).to_vec();
+    for _ in 0..dice.grown(Dimension::Symbols, 0, 600) {
+        arities.insert(dice.between(1, arities.len()), *dice.pick(&arities));
     }
+    if arities[0] > 0 {
+        arities[0] = dice.grown(Dimension::Arities, arities[0], 40);
+    }
+    signature(&arities)
+}
+
+fn group(dice: &mut Dice<'_>, finite: bool) -> Vec<BigInt> {
+    let mut moduli = dice
+        .pick(if finite { &FINITE[..] } else { &INFINITE[..] })
+        .to_vec();
+    let more = usize::from(!finite && dice.stretches(Dimension::Moduli));
+    for _ in 0..dice.grown(Dimension::Factors, more, 70) {
+        let is_free = !finite && more == 0 && dice.one_in(2);
+        let modulus = if is_free { 0 } else { dice.between(1, 9) };
+        moduli.insert(dice.below(moduli.len() + 1), modulus as u8);
+    }
+    let modulus = |modulus| match modulus {
+        0 => BigInt::ZERO,
+        _ => dice.magnitude(Dimension::Moduli, modulus),
+    };
+    moduli.into_iter().map(modulus).collect()
+}
+
+fn shape(dice: &mut Dice<'_>, scale: usize, finite: bool) -> Shape {
+    let (moduli, largest) = (group(dice, finite), *dice.pick(&[1, 2, 3, 5]));
+    let largest = dice.grown(Dimension::Coefficients, largest, 1 << 20);
+    let largest = dice.magnitude(Dimension::Coefficients, largest);
+    Shape {
+        places: dice.size(Dimension::Places, 2 * scale..=6 * scale, 1100),
+        transitions: dice.size(Dimension::Transitions, 1..=2 * scale, 300),
+        equations: 1,
+        signature: drawn_signature(dice, &SIGNATURES),
+        depth: dice.size(Dimension::Depths, 1..=1 + scale.min(2), 40),
+        arcs: 500 + dice.number(1500),
+        right_hand_side: moduli.len() == 1 && (dice.stretches(Dimension::Values) || dice.one_in(3)),
+        coefficients: Coefficients {
+            moduli,
+            largest: (!finite).then(|| u64::try_from(largest).unwrap_or(u64::MAX)),
+        },
+    }
+}
+
+/// A pattern of which `value` is an instance: most occurrences of one proper subterm become holes.
+fn generalised(dice: &mut Dice<'_>, value: &Term) -> Term {
+    fn hide(dice: &mut Dice<'_>, term: &mut Term, part: &Term) {
+        for argument in term.arguments_mut() {
+            if argument == part && !dice.one_in(8) {
+                *argument = Term::HOLE;
+            } else {
+                hide(dice, argument, part);
+            }
+        }
+    }
+    let mut pattern = value.clone();
+    if let Some(part) = value.subterms().nth(1 + dice.below(value.size() - 1)) {
+        hide(dice, &mut pattern, part);
+    }
+    pattern
 }
 
 /// Changes a few symbols and coefficients, with no thought for the answer.
@@ -180,39 +247,23 @@ fn perturb(dice: &mut Dice<'_>, shape: &Shape, draft: &mut Draft) {
     }
 }
 
-/// Positive coefficients and a right-hand side: what is left after a step must be payable.
-fn coins(dice: &mut Dice<'_>, mut shape: Shape) -> Draft {
-    shape.coefficients = Coefficients {
-        moduli: vec![BigInt::ZERO],
-        largest: None,
-    };
-    shape.signature = signature(dice.pick::<&[usize]>(&[&[0], &[0], &[0, 0]]));
-    let mut draft = shape.random(dice);
-    let (Equation { left, right, .. }, sign) = (&mut draft.equations[0], *dice.pick(&[1, 1, -1]));
-    let (smallest, factor) = (dice.between(2, 12), *dice.pick(&[1, 1, 1, 2]));
-    for summand in left {
-        let size = dice.between(smallest, 2 * smallest) * dice.between(1, factor);
-        summand.coefficient = vec![BigInt::from(size * factor) * sign];
-    }
-    let amount = |value: &Term| {
-        let size = dice.between(smallest, 6 * smallest) * factor;
-        (vec![BigInt::from(size) * sign], value.clone())
-    };
-    *right = shape.signature.constants.iter().map(amount).collect();
-    draft
-}
-
 /// Demands over shared variables, each with several partners: a small constraint problem.
 fn constraints(dice: &mut Dice<'_>, mut shape: Shape, scale: usize) -> Draft {
-    shape.signature = signature(dice.pick::<&[usize]>(&[
-        &[2, 0, 0],
-        &[2, 0, 0, 0],
-        &[2, 1, 0],
-        &[3, 0, 0],
-        &[2, 1, 0, 0],
-    ]));
-    (shape.places, shape.transitions) = (dice.between(4, 8) + scale, 1);
-    let (signature, variables) = (&shape.signature, dice.between(2, 2 + scale));
+    shape.signature = drawn_signature(
+        dice,
+        &[
+            &[2, 0, 0],
+            &[2, 0, 0, 0],
+            &[2, 1, 0],
+            &[3, 0, 0],
+            &[2, 1, 0, 0],
+        ],
+    );
+    (shape.places, shape.transitions) = (dice.size(Dimension::Places, 4..=8, 300) + scale, 1);
+    let (signature, variables) = (
+        &shape.signature,
+        dice.size(Dimension::Variables, 2..=2 + scale, 30),
+    );
     let tuple = |dice: &mut Dice<'_>, variables: usize, mostly_ground: bool| {
         let argument = |_| {
             let depth = usize::from(dice.one_in(4));
@@ -242,7 +293,7 @@ fn constraints(dice: &mut Dice<'_>, mut shape: Shape, scale: usize) -> Draft {
         .equations
         .push(Equation::new("E", moduli.clone(), left));
     let transition = &mut draft.transitions[0];
-    for _ in 0..dice.between(2, 3 + 2 * scale) {
+    for _ in 0..dice.size(Dimension::Arcs, 2..=3 + 2 * scale, 60) {
         transition
             .takes
             .push(Monomial::new(0, tuple(dice, variables, false), 1));
@@ -256,7 +307,7 @@ fn constraints(dice: &mut Dice<'_>, mut shape: Shape, scale: usize) -> Draft {
         let Equation { left, right, .. } = &mut draft.equations[0];
         left.truncate(dice.between(1, 3));
         right.extend(
-            (0..dice.between(2, 5))
+            (0..dice.size(Dimension::Values, 2..=5, 300))
                 .map(|_| (vec![dice.between(1, 2).into()], tuple(dice, 0, true))),
         );
     }

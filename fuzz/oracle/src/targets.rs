@@ -1,6 +1,8 @@
 //! The fuzz targets. Each turns bytes into a comparison, here and under `cargo test` alike.
 
 mod differences;
+mod extent;
+mod growth;
 mod invariants;
 mod knobs;
 mod metamorphic;
@@ -15,10 +17,12 @@ mod zeros;
 use std::str::FromStr;
 use std::sync::Mutex;
 
-use apn_engine::Model;
+use apn_engine::{Model, Path};
 use apn_generators::Want;
-use apn_generators::testing::{Dice, Draft, Sample, Sorts};
+use apn_generators::testing::{Dice, Draft, Sample};
 
+pub use self::extent::LARGE;
+use self::stability::{CLASSIC, perhaps_stretch};
 use crate::finding::{Finding, caught};
 use crate::mix::Mix;
 use crate::regression::Case;
@@ -75,29 +79,15 @@ impl Target {
                 sample.planted.map(|want| want != Want::Unstable),
             )
         };
-        let small = |dice: &mut Dice<'_>| match dice.fair() % 20 {
-            0..=4 => Sample::sorted(dice, Sorts::Small),
-            5 | 6 => Sample::sorted(dice, Sorts::Open),
-            7 | 8 => Sample::sorted(dice, Sorts::Infinite),
-            9 | 10 => Sample::sorted(dice, Sorts::Signature),
-            _ => Sample::small(dice),
-        };
         let (mut draft, expected) = match self {
-            Self::StabilityOracle => planted(small(dice)),
-            Self::Metamorphic => planted(Sample::large(dice)),
-            Self::ValidityOracle => (validity::draw(dice, small), None),
-            Self::ZerosOracle => (Sample::zeros(dice), None),
-            Self::Unfolding => match dice.fair() % 50 {
-                0 => planted(Sample::sorted(dice, Sorts::Huge)),
-                1..=10 => {
-                    let sorts =
-                        *dice.pick(&[Sorts::Small, Sorts::Open, Sorts::Large, Sorts::Infinite]);
-                    (Sample::difference(dice, sorts), None)
-                }
-                11..=20 => planted(Sample::sorted(dice, Sorts::Small)),
-                21..=30 => planted(Sample::sorted(dice, Sorts::Open)),
-                _ => planted(Sample::sorted(dice, Sorts::Large)),
-            },
+            Self::StabilityOracle => planted(stability::draw(dice)),
+            Self::Metamorphic => {
+                perhaps_stretch(dice, CLASSIC);
+                planted(Sample::large(dice))
+            }
+            Self::ValidityOracle => (validity::draw(dice), None),
+            Self::ZerosOracle => (zeros::draw(dice), None),
+            Self::Unfolding => planted(unfolding::draw(dice)),
             Self::InvariantsOracle => invariants::draw(dice),
             _ => return None,
         };
@@ -124,6 +114,7 @@ impl Target {
     /// The error's first line names the finding, which may be a panic. The rest shows the input.
     pub fn run(self, bytes: &[u8], mix: &mut Mix) -> Result<(), String> {
         mix.begin_input();
+        Path::taken().for_each(drop);
         let compare = || match self {
             Self::MinskyLockstep => minsky::check(bytes, mix),
             Self::Parse => readers::check_apn(bytes, mix),
@@ -133,11 +124,14 @@ impl Target {
                 let case = self
                     .case(bytes)
                     .expect("the other targets are about a model");
+                extent::note(&case.draft, mix);
                 case.check(mix)
                     .map_err(|finding| format!("{finding}\n\n{case}"))
             }
         };
-        caught(compare).map_err(|panic| panic.to_string())?
+        let outcome = caught(compare).map_err(|panic| panic.to_string())?;
+        Path::taken().for_each(|path| mix.note(path.name()));
+        outcome
     }
 
     pub(crate) fn compare(self, case: &Case, mix: &mut Mix) -> Result<(), Finding> {

@@ -5,7 +5,7 @@ use num_integer::Integer;
 use num_traits::Signed;
 
 use crate::coefficients::signed;
-use crate::dice::Dice;
+use crate::dice::{Dice, Dimension};
 use crate::draft::{Equation, Monomial, Summand, Term};
 use crate::random::Shape;
 
@@ -51,7 +51,7 @@ impl<'a> Layout<'a> {
         let (letters, mut rest) = (shape.signature.letters(), &places[unweighted..]);
         let mut groups = Vec::new();
         while !rest.is_empty() {
-            let size = dice.between(2, 5);
+            let size = dice.size(Dimension::Places, 2..=5, 300);
             let last = letters.len() < 2 || rest.len() < size + 2;
             groups.extend(rest.split_off(..if last { rest.len() } else { size }));
         }
@@ -87,7 +87,11 @@ impl<'a> Layout<'a> {
             Pin::None
         } else if one_sign || stocked && !dice.one_in(3) {
             let token = |dice: &mut Dice<'_>| signature.term(dice, (*depth).min(1), 0);
-            let count = if stocked { dice.between(1, 2) } else { 0 };
+            let count = if stocked {
+                dice.size(Dimension::Values, 1..=2, 8)
+            } else {
+                0
+            };
             Pin::Stock(
                 (0..count)
                     .map(|_| Monomial::new(places[0], token(dice), 1))

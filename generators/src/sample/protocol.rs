@@ -4,7 +4,7 @@
 
 use super::Sample;
 use super::sorted::{Sorts, family};
-use crate::dice::Dice;
+use crate::dice::{Dice, Dimension};
 use crate::draft::{Draft, Monomial, Place, Sort, Term, Transition};
 use crate::sorted::{Algebra, Stock, add_variable, variables};
 
@@ -19,6 +19,7 @@ impl Sample {
             Some(Sorts::Open) => algebra.basics[0].clone(),
             _ => dice.pick(&algebra.basics).clone(),
         };
+        let places = 1..=dice.size(Dimension::Places, 3..=7, 80);
         let place = |number| Place {
             name: format!("P{number}"),
             sort: match dice.below(6) {
@@ -28,10 +29,9 @@ impl Sample {
                 _ => usual.clone(),
             },
         };
-        let places = Vec::from_iter((1..=7).map(place));
         let mut builder = Builder {
             draft: Draft {
-                places: places[..dice.between(3, 7)].to_vec(),
+                places: places.map(place).collect(),
                 ..algebra.draft.clone()
             },
             counts: dice.pick::<&[u8]>(&[&[1], &[1, 1, 1, 2], &[1, 1, 2, 3]]),
@@ -42,7 +42,8 @@ impl Sample {
         for place in 0..dice.between(1, 2) {
             builder.mark(dice, place);
         }
-        for number in 1..=dice.between(2, 6) {
+        let least = builder.draft.places.len().div_ceil(4).max(2);
+        for number in 1..=dice.size(Dimension::Transitions, least..=least + 4, 80) {
             let mut transition = builder.transition(dice);
             transition.name = format!("t{number}");
             builder.draft.transitions.push(transition);
@@ -72,7 +73,12 @@ impl Builder {
             (self.algebra.constant(dice, sort), 3)
         };
         let count = dice.between(1, most) + usize::from(*dice.pick(self.counts)) - 1;
+        let count = dice.magnitude(Dimension::Multiplicities, count);
         self.draft.initial.push(Monomial::new(place, term, count));
+        for _ in 0..dice.grown(Dimension::Values, 0, 40) {
+            let token = self.algebra.constant(dice, sort);
+            self.draft.initial.push(Monomial::new(place, token, 1));
+        }
         self.marked.push(place);
     }
 
@@ -94,11 +100,13 @@ impl Builder {
         }
         let (mut transition, places) = (Transition::default(), self.draft.places.len());
         add_variable(&mut transition, &self.usual);
-        if dice.one_in(3) {
+        let more = usize::from(dice.one_in(3));
+        for _ in 0..dice.grown(Dimension::Variables, more, 5) {
             add_variable(&mut transition, dice.pick(&self.algebra.basics));
         }
         let mut atoms = variables(&transition);
-        for number in 0..*dice.pick(&[1, 1, 2, 2, 3]) {
+        let arcs = *dice.pick(&[1, 1, 2, 2, 3]);
+        for number in 0..dice.grown(Dimension::Arcs, arcs, 12) {
             let place = match dice.one_in(10) {
                 true => dice.below(places),
                 false => *dice.pick(&self.marked),

@@ -3,9 +3,10 @@
 use std::cmp::Ordering;
 
 use num_bigint::BigInt;
+use num_traits::Signed;
 
-use super::{SIGNATURES, Sample, shape, signature};
-use crate::dice::Dice;
+use super::{SIGNATURES, Sample, drawn_signature, shape};
+use crate::dice::{Dice, Dimension};
 use crate::draft::{Draft, Guard, Monomial, Sort, Term, Transition};
 use crate::recipe::Want;
 use crate::sorted::{Algebra, Sorted, add_variable, components, variables};
@@ -66,6 +67,24 @@ impl Sample {
         family(dice, sorts, finite).random(dice)
     }
 
+    /// One random transition, and an equation over Z or Z/n whose right-hand side is left open.
+    /// Most have only positive weights, so that few markings have the same weight.
+    pub fn scarce(dice: &mut Dice<'_>, sorts: Sorts) -> Draft {
+        let finite = dice.one_in(8);
+        let mut sorted = family(dice, sorts, finite);
+        let shape = &mut sorted.shape;
+        (shape.transitions, shape.right_hand_side) = (1, false);
+        shape.coefficients.moduli.sort();
+        shape.coefficients.moduli.truncate(1);
+        let mut draft = sorted.random(dice);
+        if !dice.one_in(4) {
+            for summand in &mut draft.equations[0].left {
+                summand.coefficient[0] = summand.coefficient[0].abs();
+            }
+        }
+        draft
+    }
+
     /// A net with a difference on one arc, which may go below 0.
     pub fn difference(dice: &mut Dice<'_>, sorts: Sorts) -> Draft {
         let sorted = family(dice, sorts, false);
@@ -103,8 +122,8 @@ impl Sample {
 
 pub(super) fn family(dice: &mut Dice<'_>, sorts: Sorts, finite_group: bool) -> Sorted {
     let mut shape = shape(dice, 1, finite_group);
-    shape.places = dice.between(1, 4) + usize::from(!dice.one_in(4));
-    shape.depth = dice.between(1, 2);
+    shape.places = dice.size(Dimension::Places, 1..=4, 200) + usize::from(!dice.one_in(4));
+    shape.depth = dice.size(Dimension::Depths, 1..=2, 40);
     shape.right_hand_side = shape.coefficients.moduli.len() == 1 && !dice.one_in(3);
     let mut algebra = Algebra::default();
     let small = |dice: &mut Dice<'_>| Some(*dice.pick(&[2, 2, 2, 3, 3, 3, 1]));
@@ -114,9 +133,11 @@ pub(super) fn family(dice: &mut Dice<'_>, sorts: Sorts, finite_group: bool) -> S
         Sorts::Huge => Some(100_000),
         _ => small(dice),
     };
+    let first = first.map(|size| dice.grown(Dimension::Elements, size, 1000));
     algebra.add_ordered(dice, first);
-    if dice.one_in(3) {
-        let size = small(dice).filter(|_| sorts != Sorts::Open || !dice.one_in(3));
+    let more = usize::from(dice.one_in(3));
+    for number in 0..dice.grown(Dimension::Sorts, more, 300) {
+        let size = small(dice).filter(|_| sorts != Sorts::Open || number > 1 || !dice.one_in(3));
         algebra.add_ordered(dice, size);
     }
     if sorts == Sorts::Infinite || dice.one_in(8) {
@@ -126,7 +147,7 @@ pub(super) fn family(dice: &mut Dice<'_>, sorts: Sorts, finite_group: bool) -> S
         algebra.add_product(dice);
     }
     if sorts == Sorts::Signature {
-        algebra = Algebra::of_signature(signature(dice.pick::<&[usize]>(&SIGNATURES)).symbols);
+        algebra = Algebra::of_signature(drawn_signature(dice, &SIGNATURES).symbols);
     }
     let large = matches!(sorts, Sorts::Large | Sorts::Huge);
     Sorted {

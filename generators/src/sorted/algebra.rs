@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use crate::dice::Dice;
+use crate::dice::{Dice, Dimension};
 use crate::draft::{Declaration, Draft, Guard, Kind, Operator, Sort, Term};
 
 /// Sorts to make a net of.
@@ -48,7 +48,8 @@ impl Algebra {
 
     /// An enumeration or a range of this size, or `any` without one.
     pub fn add_ordered(&mut self, dice: &mut Dice<'_>, size: Option<usize>) {
-        let letter = char::from(b'a' + self.draft.sorts.len() as u8);
+        let number = self.draft.sorts.len();
+        let letter = char::from(b'a' + (number % 26) as u8).to_string() + &"_".repeat(number / 26);
         self.declare(match size {
             None => Kind::Any,
             Some(size) if size <= 60 && dice.one_in(2) => {
@@ -100,8 +101,9 @@ impl Algebra {
         }
         match (*dice.pick(&[1, 1, 1, 1, 1, 1, 0, 0, 2, 2, 2, 3])).min(width) {
             1 => dice.pick(&self.basics).clone(),
+            0 => Sort::PLAIN,
             width => Sort::Product(
-                (0..width)
+                (0..dice.grown(Dimension::Components, width, 20))
                     .map(|_| dice.pick(&self.basics).clone())
                     .collect(),
             ),
@@ -169,7 +171,9 @@ impl Algebra {
     /// Now and then, `next` or `prev` of a term of an ordered sort.
     pub fn shift(&self, dice: &mut Dice<'_>, term: Term, sort: &Sort) -> Term {
         if self.draft.ordered(sort).is_some() && dice.one_in(4) {
-            term.shifted(*dice.pick(&[1, 1, 1, -1, -1, 2, -3]))
+            let usual: i64 = *dice.pick(&[1, 1, 1, -1, -1, 2, -3]);
+            let steps = dice.grown(Dimension::Shifts, usual.unsigned_abs() as usize, 100);
+            term.shifted(usual.signum() * steps as i64)
         } else {
             term
         }
@@ -180,12 +184,13 @@ impl Algebra {
         if atoms.is_empty() {
             return Guard::TRUE;
         }
-        if depth > 0 && dice.one_in(3) {
-            let [first, second] = [(); 2].map(|()| self.guard(dice, atoms, depth - 1));
+        if depth > 0 && (dice.stretches(Dimension::Comparisons) || dice.one_in(3)) {
+            let count = dice.grown(Dimension::Comparisons, 2, 40 / depth.pow(3));
+            let mut parts = Vec::from_iter((0..count).map(|_| self.guard(dice, atoms, depth - 1)));
             return match dice.below(5) {
-                0 => Guard::Not(Box::new(first)),
-                1 | 2 => Guard::Or(vec![first, second]),
-                _ => Guard::And(vec![first, second]),
+                0 => Guard::Not(Box::new(parts.swap_remove(0))),
+                1 | 2 => Guard::Or(parts),
+                _ => Guard::And(parts),
             };
         }
         let (atom, sort) = dice.pick(atoms);

@@ -7,7 +7,7 @@ use num_bigint::BigInt;
 
 use super::Sorted;
 use super::algebra::{components, joined};
-use crate::dice::Dice;
+use crate::dice::{Dice, Dimension};
 use crate::draft::{Draft, Equation, Kind, Monomial, Sort, Summand, Term};
 use crate::planted::Witness;
 use crate::recipe::Want;
@@ -154,9 +154,9 @@ impl<'a> Ledger<'a> {
                 Restraint::Capped => ledger.every_value(),
                 _ => ledger.pinned(algebra.term(dice, &values, sorted.stock(&[], true))),
             };
-            ledger
-                .capital
-                .push(Monomial::new(bank, term, *dice.pick(&[1, 1, 2, 3])));
+            let count = *dice.pick(&[1, 1, 2, 3]);
+            let count = dice.magnitude(Dimension::Multiplicities, count);
+            ledger.capital.push(Monomial::new(bank, term, count));
         }
         ledger
     }

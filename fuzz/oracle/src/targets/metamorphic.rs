@@ -3,7 +3,8 @@
 use apn_engine::{BigInt, Method, Tuning};
 use apn_generators::testing::{Dice, Draft, Term};
 
-use super::stability::{Answer, check_expectation, decide};
+use super::growth::{GROWTHS, move_places, multiply, permutation};
+use super::stability::{Answer, check_expectation, check_grown, decide};
 use super::{knobs, read};
 use crate::finding::{Finding, ensure};
 use crate::mix::Mix;
@@ -11,13 +12,11 @@ use crate::regression::Case;
 
 type Change = fn(&mut Draft, &mut Dice<'_>);
 
-const CHANGES: [(&str, Change); 6] = [
+const CHANGES: [(&str, Change); 4] = [
     ("renaming", rename),
     ("reordering", reorder),
     ("scaling by a unit", scale),
-    ("enlarging the numbers", enlarge),
     ("wrapping in a context", wrap),
-    ("adding unused places", add_places),
 ];
 
 pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
@@ -47,17 +46,12 @@ pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
             },
         )?;
     }
+    check_grown(&draft, before, &[dice.pick(&GROWTHS)], dice, mix)?;
     check_expectation(case, before, mix)
 }
 
 fn verdict(draft: &Draft, tuning: Tuning) -> Result<Answer, Finding> {
     decide(&read(draft)?, draft, Method::Auto, tuning)
-}
-
-fn permutation(dice: &mut Dice<'_>, length: usize) -> Vec<usize> {
-    let mut images: Vec<usize> = (0..length).collect();
-    dice.shuffle(&mut images);
-    images
 }
 
 fn rename(draft: &mut Draft, dice: &mut Dice<'_>) {
@@ -88,15 +82,8 @@ fn rename(draft: &mut Draft, dice: &mut Dice<'_>) {
 }
 
 fn reorder(draft: &mut Draft, dice: &mut Dice<'_>) {
-    let images = permutation(dice, draft.places.len());
-    draft
-        .monomials_mut()
-        .for_each(|monomial| monomial.place = images[monomial.place]);
+    move_places(draft, &permutation(dice, draft.places.len()));
     let equation = &mut draft.equations[0];
-    equation
-        .left
-        .iter_mut()
-        .for_each(|summand| summand.place = images[summand.place]);
     dice.shuffle(&mut equation.left);
     dice.shuffle(&mut equation.right);
     dice.shuffle(&mut draft.transitions);
@@ -116,17 +103,6 @@ fn reorder(draft: &mut Draft, dice: &mut Dice<'_>) {
         .for_each(|term| term.rename_symbols(&|symbol| images[symbol]));
 }
 
-fn multiply(draft: &mut Draft, factor: usize, by: &BigInt) {
-    let equation = &mut draft.equations[0];
-    let left = equation
-        .left
-        .iter_mut()
-        .map(|summand| &mut summand.coefficient);
-    let right = equation.right.iter_mut().map(|monomial| &mut monomial.0);
-    left.chain(right)
-        .for_each(|coefficient| coefficient[factor] *= by);
-}
-
 fn scale(draft: &mut Draft, dice: &mut Dice<'_>) {
     let factor = dice.below(draft.equations[0].moduli.len());
     // A prime is a unit unless it divides the modulus, as all do for Z.
@@ -137,14 +113,6 @@ fn scale(draft: &mut Draft, dice: &mut Dice<'_>) {
         factor,
         &if divides { BigInt::from(-1) } else { prime },
     );
-}
-
-/// Z embeds in Z, and Z/n in Z/kn, by multiplication with k.
-fn enlarge(draft: &mut Draft, dice: &mut Dice<'_>) {
-    let factor = dice.below(draft.equations[0].moduli.len());
-    let by = (BigInt::ONE << *dice.pick(&[1, 31, 32, 60, 63, 64, 130])) + dice.below(2);
-    draft.equations[0].moduli[factor] *= &by;
-    multiply(draft, factor, &by);
 }
 
 /// A new symbol would be a new token too, so the context is made of those there are.
@@ -166,27 +134,11 @@ fn wrap(draft: &mut Draft, dice: &mut Dice<'_>) {
         symbol,
         (0..draft.signature[symbol].1).map(argument).collect(),
     );
-    if context.variables() > 0 {
+    // Each hole copies the whole term.
+    if context.variables() > 0 && context.size() <= 4 {
         let equation = &mut draft.equations[0];
         let left = equation.left.iter_mut().map(|summand| &mut summand.term);
         left.chain(equation.right.iter_mut().map(|monomial| &mut monomial.1))
             .for_each(|term| *term = context.fill(term));
-    }
-}
-
-fn add_places(draft: &mut Draft, dice: &mut Dice<'_>) {
-    for _ in 0..dice.between(1, 3) {
-        let at = dice.below(draft.places.len() + 1);
-        draft
-            .places
-            .insert(at, format!("Unused{}", draft.places.len()).into());
-        let shift = |place: &mut usize| *place += usize::from(*place >= at);
-        draft
-            .monomials_mut()
-            .for_each(|monomial| shift(&mut monomial.place));
-        draft.equations[0]
-            .left
-            .iter_mut()
-            .for_each(|summand| shift(&mut summand.place));
     }
 }

@@ -1,22 +1,28 @@
 //! `stability_oracle`: every method and path of the decision, against the two searches.
 
+mod inputs;
+mod planting;
+
 use apn_engine::{Error, Limit, Method, Model, Options, Reason, Stability, Tuning, Witness};
 use apn_generators::testing::{Copier, Dice, Draft, Guard, Term};
 
-use super::{knobs, read};
+pub use self::inputs::{CLASSIC, SORTED, draw, general, perhaps_stretch};
+use super::growth::{DECLARING, GROWTHS, Growth};
+use super::{extent, knobs, read};
 use crate::confirm::{replay, sized, small_sizes, violation};
 use crate::finding::{Finding, ensure};
 use crate::mix::Mix;
 use crate::regression::Case;
+use crate::trusted::element::TooLarge;
 use crate::trusted::filling::Filler;
 use crate::trusted::literal::{self, Bounds};
 use crate::trusted::reach::is_place_invariant;
 use crate::trusted::semantics::{Marking, Net};
 
-/// `auto` settles a model of this size with far less work.
+/// `auto` settles a small model with far less work.
 const PLENTY: u64 = 5_000_000;
-/// The work for a model on which the decision may be incomplete.
-const FAIR: u64 = 500_000;
+/// The work for a model that may be hard, or on which the decision may be incomplete.
+const FAIR: u64 = 50_000;
 /// The methods that enumerate zeros are compared when they end within this work.
 const BUDGET: u64 = 600;
 const EFFORT: usize = 250;
@@ -66,12 +72,12 @@ fn is_classic(draft: &Draft) -> bool {
 /// At fixed sizes the decision is complete for place invariants, and where a token has one value.
 fn must_decide(draft: &Draft) -> bool {
     let equation = &draft.equations[0];
-    let is_small = draft.sorts.iter().all(|sort| sort.kind.size() < Some(1000));
     let is_invariant = || {
         Net::new(draft, equation).and_then(|mut net| is_place_invariant(&mut net)) == Ok(Some(true))
     };
     draft.open_sorts().is_empty()
-        && (equation.relation.is_eq() && equation.is_single_valued() || is_small && is_invariant())
+        && (equation.relation.is_eq() && equation.is_single_valued()
+            || extent::is_small(draft) && is_invariant())
 }
 
 /// Decides the first equation of a model that was read from `draft`, and replays the witness.
@@ -88,7 +94,11 @@ pub fn decide(
             || method == Method::Basis && equation.group().order().is_some());
     let within = |work| equation.stability(method, &Options::new().tuning(tuning).max_work(work));
     let mut result = within(if enumerates { BUDGET } else { FAIR });
-    let is_open = |stability: &Stability<'_>| matches!(stability, Stability::Undecided(_));
+    // A large model can be hard, so more work is no promise of an answer.
+    let is_open = |stability: &Stability<'_>| match stability {
+        Stability::Undecided(limit) => *limit == Limit::Incomplete || extent::is_small(draft),
+        _ => false,
+    };
     let required = !enumerates
         && result
             .as_ref()
@@ -221,6 +231,72 @@ fn check_reason(
     Ok(())
 }
 
+/// Holds the answer against the search by values, and its reason against the net.
+fn check_by_search(
+    draft: &Draft,
+    answer: Answer,
+    dice: &mut Dice<'_>,
+    mix: &mut Mix,
+) -> Result<(), Finding> {
+    let search = |effort| violation(draft, &draft.equations[0], effort);
+    match answer {
+        Answer::Stable(reason) => match search(if is_classic(draft) {
+            EFFORT
+        } else {
+            8 * EFFORT
+        }) {
+            Ok(Some(step)) => return Err(Finding::new("stable, but a step breaks it", step)),
+            Ok(None) => {
+                mix.note_comparison();
+                check_reason(draft, reason, dice.one_in(16), mix)?;
+            }
+            Err(TooLarge) => {}
+        },
+        // The witness has been replayed, so this only measures the search.
+        Answer::Unstable if dice.one_in(16) => {
+            let is_found = matches!(search(16 * EFFORT), Ok(Some(_)));
+            mix.tally("violations that the search finds too", is_found);
+        }
+        _ => {}
+    }
+    Ok(())
+}
+
+/// Decides the model again after these changes.
+pub fn check_grown(
+    draft: &Draft,
+    before: Answer,
+    growths: &[&Growth],
+    dice: &mut Dice<'_>,
+    mix: &mut Mix,
+) -> Result<(), Finding> {
+    let mut grown = draft.clone();
+    growths
+        .iter()
+        .for_each(|growth| (growth.apply)(&mut grown, dice));
+    if grown == *draft {
+        return Ok(());
+    }
+    let tuning = if dice.one_in(3) {
+        knobs::random(dice)
+    } else {
+        Tuning::default()
+    };
+    let names = || Vec::from_iter(growths.iter().map(|growth| growth.name)).join(" and ");
+    let after = read(&grown)
+        .and_then(|model| decide(&model, &grown, Method::Auto, tuning))
+        .map_err(|Finding { kind, detail }| {
+            Finding::new(kind, format!("{detail} after {}:\n{grown}", names()))
+        })?;
+    mix.tally("grown models decided", after != Answer::Undecided);
+    let is_kept = before == Answer::Unstable || growths.iter().all(|growth| growth.is_exact);
+    ensure(
+        !(is_kept && before.contradicts(after)),
+        "a harmless change moves the verdict",
+        || format!("{before:?} becomes {after:?} after {}:\n{grown}", names()),
+    )
+}
+
 pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
     let (draft, dice) = (&case.draft, &mut Dice::seeded(case.knobs));
     let (model, classic) = (read(draft)?, is_classic(draft));
@@ -228,20 +304,18 @@ pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
     if !classic {
         mix.note("beyond the paper's class");
     }
-
-    let thorough = answer == Answer::Unstable || !classic;
-    let effort = if thorough { 16 * EFFORT } else { EFFORT };
-    let searched = violation(draft, &draft.equations[0], effort);
-    if searched.is_ok() && answer != Answer::Undecided {
+    if answer == Answer::Unstable {
         mix.note_comparison();
     }
-    match (searched.ok().flatten(), answer) {
-        (Some(step), Answer::Stable(_)) => {
-            return Err(Finding::new("stable, but a step breaks it", step));
+    if extent::is_small(draft) {
+        check_by_search(draft, answer, dice, mix)?;
+        let (first, second) = (dice.pick(&GROWTHS), dice.pick(&GROWTHS));
+        match dice.below(8) {
+            0..=2 => check_grown(draft, answer, &[first], dice, mix)?,
+            3 | 4 => check_grown(draft, answer, &[&DECLARING], dice, mix)?,
+            5 if dice.one_in(2) => check_grown(draft, answer, &[first, second], dice, mix)?,
+            _ => {}
         }
-        (None, Answer::Stable(reason)) => check_reason(draft, reason, dice.one_in(16), mix)?,
-        (Some(_), Answer::Unstable) => mix.note("violation found by the oracle too"),
-        _ => {}
     }
 
     let tuned = if dice.one_in(5) {

@@ -2,9 +2,9 @@
 //! several sizes, and the reader's test of differences against all modes.
 
 use apn_engine::{Error, Method, Model, Options, Stability, Tuning, Validity};
-use apn_generators::testing::{Copier, Dice, Draft};
+use apn_generators::testing::{Copier, Dice, Draft, Sample, Sorts};
 
-use super::stability::{Answer, check_expectation, decide};
+use super::stability::{Answer, SORTED, check_expectation, decide};
 use super::{differences, knobs, read, with_sizes};
 use crate::confirm::{named_sizes, replay_run, sized, small_sizes, violation};
 use crate::finding::{Finding, ensure};
@@ -16,6 +16,25 @@ use crate::trusted::unfold::{is_small, unfold};
 const MARKINGS: usize = 60;
 const WORK: u64 = 300_000;
 const EFFORT: usize = 2_000;
+
+pub fn draw(dice: &mut Dice<'_>) -> Sample {
+    let kind = dice.fair() % 50;
+    if kind == 0 {
+        return Sample::sorted(dice, Sorts::Huge);
+    }
+    if dice.fair().is_multiple_of(4) {
+        dice.stretch(SORTED);
+    }
+    match kind {
+        1..=10 => {
+            let sorts = *dice.pick(&[Sorts::Small, Sorts::Open, Sorts::Large, Sorts::Infinite]);
+            Sample::of(Sample::difference(dice, sorts), None)
+        }
+        11..=20 => Sample::sorted(dice, Sorts::Small),
+        21..=30 => Sample::sorted(dice, Sorts::Open),
+        _ => Sample::sorted(dice, Sorts::Large),
+    }
+}
 
 pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
     let (draft, dice) = (&case.draft, &mut Dice::seeded(case.knobs));

@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
 use apn_engine::{Options, ZeroMethod, Zeros};
-use apn_generators::testing::Dice;
+use apn_generators::testing::{Dice, Dimension, Draft, Sample};
 
+use super::stability::perhaps_stretch;
 use super::{knobs, read};
 use crate::finding::{Finding, ensure};
 use crate::mix::Mix;
@@ -16,6 +17,23 @@ use crate::trusted::semantics::Net;
 /// The work that a basis may take, and the paper's zeros. The mix shows how often that suffices.
 const BASIS_WORK: u64 = 10_000;
 const PAPER_WORK: u64 = 1_500;
+
+pub fn draw(dice: &mut Dice<'_>) -> Draft {
+    use Dimension::{Arities, Coefficients, Depths, Factors, Moduli, Places};
+    perhaps_stretch(
+        dice,
+        &[
+            Places,
+            Places,
+            Coefficients,
+            Moduli,
+            Factors,
+            Arities,
+            Depths,
+        ],
+    );
+    Sample::zeros(dice)
+}
 
 /// The zeros in their order, with the work done unless a limit came first.
 fn list(

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use apn_engine::BigInt;
 
-const FACTORS: usize = 4;
+pub const FACTORS: usize = 4;
 
 /// The model is beyond what the oracle can represent or afford. That is never a verdict.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -11,6 +11,9 @@ use super::ground::{Ground, Universe};
 /// The most values that the tokens of one marking may have together.
 const MOST_WEIGHED: usize = 1_000_000;
 
+/// Why a step that is right in all else is no violation.
+pub const KEPT: &str = "its step keeps the equation";
+
 /// A count other than 0 for each place and token that is there.
 pub type Marking = BTreeMap<(usize, Ground), i128>;
 
@@ -196,7 +199,7 @@ impl<'a> Net<'a> {
         Ok(
             match self.fire(&step.before, step.transition, &step.mode)? {
                 None => Err("its step is not enabled"),
-                Some(after) if self.satisfies(&after)? => Err("its step keeps the equation"),
+                Some(after) if self.satisfies(&after)? => Err(KEPT),
                 Some(after) => Ok(after),
             },
         )

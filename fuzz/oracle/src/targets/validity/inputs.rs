@@ -1,24 +1,41 @@
 //! The nets of `validity_oracle`, with initial markings from which something happens.
 
-use apn_generators::testing::{Dice, Draft, Monomial, Sample, Sorts};
+use apn_generators::testing::{Dice, Dimension, Draft, Monomial, Sample, Sorts};
 
 use super::claims;
+use crate::targets::stability::{general, perhaps_stretch};
 use crate::trusted::filling::Filler;
 use crate::trusted::ground::Universe;
 use crate::trusted::semantics::Net;
 
 const EFFORT: usize = 500;
 
-/// A protocol, or one of the `other` samples, with some claims.
-pub fn draw(dice: &mut Dice<'_>, other: impl Fn(&mut Dice<'_>) -> Sample) -> Draft {
-    let mut draft = match dice.fair() % 20 {
+/// A protocol, or a model for the decision, with some claims.
+pub fn draw(dice: &mut Dice<'_>) -> Draft {
+    let kind = dice.fair() % 20;
+    if kind <= 12 {
+        use Dimension::{Arcs, Elements, Multiplicities, Places, Transitions, Values, Variables};
+        perhaps_stretch(
+            dice,
+            &[
+                Places,
+                Transitions,
+                Arcs,
+                Variables,
+                Multiplicities,
+                Elements,
+                Values,
+            ],
+        );
+    }
+    let mut draft = match kind {
         0..=3 => Sample::protocol(dice, None),
         4..=6 => Sample::protocol(dice, Some(Sorts::Small)),
         7..=10 => Sample::protocol(dice, Some(Sorts::Open)),
         11 => Sample::protocol(dice, Some(Sorts::Infinite)),
         12 => Sample::protocol(dice, Some(Sorts::Signature)),
         _ => {
-            let mut draft = other(dice).draft;
+            let mut draft = general(dice).draft;
             if dice.one_in(2) {
                 supply(&mut draft, dice);
             }

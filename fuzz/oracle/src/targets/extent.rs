@@ -1,0 +1,40 @@
+//! From which size on a model counts as large, in each dimension.
+
+use apn_generators::testing::{Dimension, Draft};
+
+use crate::mix::Mix;
+
+/// Each dimension with the most that a small model has, and the label of a larger one.
+pub const LARGE: [(Dimension, usize, &str); 17] = [
+    (Dimension::Places, 32, "over 32 places"),
+    (Dimension::Transitions, 16, "over 16 transitions"),
+    (Dimension::Arcs, 32, "over 32 arcs"),
+    (Dimension::Variables, 8, "over 8 variables"),
+    (Dimension::Multiplicities, 8, "multiplicities over 8 bits"),
+    (Dimension::Coefficients, 8, "coefficients over 8 bits"),
+    (Dimension::Moduli, 8, "moduli over 8 bits"),
+    (Dimension::Factors, 4, "over 4 factors"),
+    (Dimension::Symbols, 32, "over 32 symbols"),
+    (Dimension::Arities, 8, "arities over 8"),
+    (Dimension::Depths, 8, "depths over 8"),
+    (Dimension::Sorts, 8, "over 8 sorts"),
+    (Dimension::Elements, 64, "over 64 elements"),
+    (Dimension::Components, 4, "over 4 components"),
+    (Dimension::Shifts, 8, "shifts over 8"),
+    (Dimension::Comparisons, 16, "over 16 comparisons"),
+    (Dimension::Values, 16, "over 16 values on the right"),
+];
+
+fn labels(draft: &Draft) -> impl Iterator<Item = &'static str> {
+    let exceeded = LARGE.iter().filter(|entry| draft.extent(entry.0) > entry.1);
+    exceeded.map(|entry| entry.2)
+}
+
+pub fn is_small(draft: &Draft) -> bool {
+    labels(draft).next().is_none()
+}
+
+/// Counts the dimensions in which the model is large.
+pub fn note(draft: &Draft, mix: &mut Mix) {
+    labels(draft).for_each(|label| mix.note(label));
+}
