@@ -175,7 +175,7 @@ fn group(dice: &mut Dice<'_>, finite: bool) -> Vec<BigInt> {
         .pick(if finite { &FINITE[..] } else { &INFINITE[..] })
         .to_vec();
     let more = usize::from(!finite && dice.stretches(Dimension::Moduli));
-    for _ in 0..dice.grown(Dimension::Factors, more, 70) {
+    for _ in 0..dice.grown(Dimension::Factors, more, 60) {
         let is_free = !finite && more == 0 && dice.one_in(2);
         let modulus = if is_free { 0 } else { dice.between(1, 9) };
         moduli.insert(dice.below(moduli.len() + 1), modulus as u8);

@@ -76,14 +76,24 @@ impl Signature {
                 (depth / arity).min(depth - 1).min(2)
             }
         };
-        let arguments = (0..arity).map(|number| self.term(dice, depth(number), variables));
-        Term::Apply(symbol, arguments.collect())
+        let argument = |number| {
+            // Each hole copies a whole token, so a very wide term has few.
+            let is_open = number == deep || arity <= MAX_ARITY || dice.one_in(arity / 2);
+            self.term(dice, depth(number), if is_open { variables } else { 0 })
+        };
+        Term::Apply(symbol, (0..arity).map(argument).collect())
     }
 
-    /// `symbol` with `first` as its first argument and `rest` as all others.
+    /// `symbol` with `first` as its first argument and `rest` as all others. A very wide one has
+    /// `rest` only as its last.
     pub fn apply(&self, symbol: usize, first: &Term, rest: &Term) -> Term {
-        let argument = |number| if number == 0 { first } else { rest }.clone();
-        Term::Apply(symbol, (0..self.symbols[symbol].1).map(argument).collect())
+        let arity = self.symbols[symbol].1;
+        let argument = |number| match number {
+            0 => first,
+            _ if arity > MAX_ARITY && number + 1 < arity => &self.constants[0],
+            _ => rest,
+        };
+        Term::Apply(symbol, (0..arity).map(argument).cloned().collect())
     }
 
     /// Contexts with one hole, no two of which unify.

@@ -88,7 +88,7 @@ impl<'a> Layout<'a> {
         } else if one_sign || stocked && !dice.one_in(3) {
             let token = |dice: &mut Dice<'_>| signature.term(dice, (*depth).min(1), 0);
             let count = if stocked {
-                dice.size(Dimension::Values, 1..=2, 8)
+                dice.size(Dimension::Values, 1..=2, 5)
             } else {
                 0
             };

@@ -19,7 +19,7 @@ impl Sample {
             Some(Sorts::Open) => algebra.basics[0].clone(),
             _ => dice.pick(&algebra.basics).clone(),
         };
-        let places = 1..=dice.size(Dimension::Places, 3..=7, 80);
+        let places = 1..=dice.size(Dimension::Places, 3..=7, 70);
         let place = |number| Place {
             name: format!("P{number}"),
             sort: match dice.below(6) {
@@ -43,7 +43,7 @@ impl Sample {
             builder.mark(dice, place);
         }
         let least = builder.draft.places.len().div_ceil(4).max(2);
-        for number in 1..=dice.size(Dimension::Transitions, least..=least + 4, 80) {
+        for number in 1..=dice.size(Dimension::Transitions, least..=least + 4, 40) {
             let mut transition = builder.transition(dice);
             transition.name = format!("t{number}");
             builder.draft.transitions.push(transition);

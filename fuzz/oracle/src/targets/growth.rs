@@ -7,6 +7,9 @@ use apn_generators::testing::{
     Declaration, Dice, Dimension, Draft, Kind, Monomial, Place, Sort, Summand, Term, Transition,
 };
 
+/// The engine reads no larger product.
+const MOST_FACTORS: usize = 64;
+
 pub struct Growth {
     pub name: &'static str,
     pub apply: fn(&mut Draft, &mut Dice<'_>),
@@ -159,7 +162,7 @@ fn add_factors(draft: &mut Draft, dice: &mut Dice<'_>) {
         return;
     }
     let (moduli, left) = (&mut equation.moduli, &mut equation.left);
-    for _ in 0..dice.tail(1, 70) {
+    for _ in 0..dice.tail(1, MOST_FACTORS).min(MOST_FACTORS - moduli.len()) {
         let (old, new) = (dice.below(moduli.len()), dice.below(moduli.len() + 1));
         let (times, other) = (dice.below(4) as i32 - 1, dice.below(2) * dice.between(1, 9));
         let is_any_allowed = times == 0 || moduli[old] == BigInt::ZERO;

@@ -7,9 +7,10 @@ use std::cmp::Ordering;
 
 use apn_engine::{Group, Invariants, Limit, Model, Options};
 use apn_generators::Want;
-use apn_generators::testing::{Copier, Dice, Draft, Equation, Sample, Sorts};
+use apn_generators::testing::{Copier, Dice, Dimension, Draft, Equation, Sample, Sorts};
 
-use super::{knobs, read};
+use super::stability::{SORTED, perhaps_stretch};
+use super::{extent, knobs, read};
 use crate::confirm::{sized, small_sizes};
 use crate::finding::{Finding, ensure};
 use crate::mix::Mix;
@@ -31,7 +32,12 @@ pub fn draw(dice: &mut Dice<'_>) -> (Draft, Option<bool>) {
     use Sorts::{Infinite, Open, Signature, Small};
     let kind = dice.fair() % 10;
     if kind < 4 {
+        use Dimension::{Arcs, Multiplicities, Places, Transitions};
+        perhaps_stretch(dice, &[Places, Places, Transitions, Arcs, Multiplicities]);
         return (plain::net(dice), None);
+    }
+    if dice.fair().is_multiple_of(4) {
+        dice.stretch(SORTED);
     }
     let sorts = *dice.pick(&[Small, Small, Open, Open, Infinite, Signature]);
     loop {
@@ -57,7 +63,11 @@ pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
         options: Options::new().max_work(WORK).tuning(tuning),
         is_cramped: knobs::is_cramped(&tuning),
     };
-    let modulus = *dice.pick(&MODULI);
+    let modulus = if dice.one_in(4) {
+        dice.tail(2, 1 << 40) as i128
+    } else {
+        *dice.pick(&MODULI)
+    };
     if plain::is_plain(draft) {
         return plain::check(&search, modulus, mix);
     }
@@ -130,8 +140,9 @@ impl Search<'_> {
             all,
         )?;
         if let Some(limit) = found.limit() {
-            let is_excused =
-                !plain::is_plain(self.draft) || self.is_cramped && limit == Limit::Memory;
+            let is_excused = !plain::is_plain(self.draft)
+                || !extent::is_small(self.draft)
+                || self.is_cramped && limit == Limit::Memory;
             ensure(is_excused, "a small plain net reaches a limit", || {
                 limit.to_string()
             })?;

@@ -64,10 +64,7 @@ fn marking(net: &mut Net<'_>, (state, registers): &Configuration) -> Marking {
 
 pub fn check(bytes: &[u8], mix: &mut Mix) -> Result<(), String> {
     let dice = &mut Dice::from_bytes(bytes);
-    let (instructions, registers) = (
-        *dice.pick(&[1, 2, 3, 4, 5, 6, 8, 12, 30]),
-        dice.between(1, 3),
-    );
+    let (instructions, registers) = (dice.tail(1, 100), dice.tail(1, 20));
     let machine = Machine::drawn(dice, instructions, registers);
     match lockstep(&machine, mix) {
         Ok(None) => Ok(()),

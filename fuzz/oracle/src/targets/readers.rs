@@ -9,9 +9,12 @@ use apn_generators::Cnf;
 use apn_generators::testing::{Dice, Sample, Sorts};
 
 use super::knobs;
+use super::stability::{SORTED, perhaps_stretch};
 use crate::mix::Mix;
 
 const APN_WORDS: &str = "signature |places |transition |take |put |initial |equation | over |Z|Z/|^2| x |(|)|,|:|*|+|-|=|@|\\\n|\r\n|\"|#|0|18446744073709551616|X|a|−|·|ℤ|\u{a0}|'|\\u{a}|sort |sort S9 = | = any|..|1..0|4294967296|read |if |var x : S1\n|inequality |<=|>=|!=|<| and | or |not |all|all(S1)|next(|prev(|.1|.0|.3|[|]|S1|P1|X0|dot|\"-1\"|≤|≠";
+/// The most variables of a truth table.
+const TABLE: usize = 7;
 const DIMACS_WORDS: &str = "p cnf |c |%\n|0|\n|-| |1|\r|9223372036854775808|\t";
 
 pub(super) fn edited(document: &str, words: &str, dice: &mut Dice<'_>) -> Vec<u8> {
@@ -115,7 +118,7 @@ pub(super) fn check_model(bytes: &[u8]) -> Result<bool, String> {
 
 pub fn check_apn(bytes: &[u8], mix: &mut Mix) -> Result<(), String> {
     let dice = &mut Dice::from_bytes(bytes);
-    let seeded = &mut Dice::seeded(dice.number(1 << 16));
+    let seeded = &mut Dice::seeded(dice.number(1 << 24));
     let sorts = [
         Sorts::Small,
         Sorts::Open,
@@ -123,6 +126,7 @@ pub fn check_apn(bytes: &[u8], mix: &mut Mix) -> Result<(), String> {
         Sorts::Signature,
         Sorts::Large,
     ];
+    perhaps_stretch(seeded, SORTED);
     let document = match sorts.get(seeded.below(8)) {
         Some(&sorts) => Sample::sorted(seeded, sorts),
         None => Sample::small(seeded),
@@ -137,7 +141,7 @@ fn reduce(bytes: &[u8], tuning: Tuning) -> Result<(bool, Option<bool>), String> 
         Ok(formula) => formula.reduce(),
         Err(error) => return Ok((refusal(&error.to_string())?, None)),
     };
-    if text.len() > 20_000 {
+    if text.len() > 1_000_000 {
         return Ok((true, None));
     }
     let model =
@@ -149,7 +153,7 @@ fn reduce(bytes: &[u8], tuning: Tuning) -> Result<(bool, Option<bool>), String> 
     let decision = equation
         .stability(
             Method::Auto,
-            &Options::new().max_work(1_000_000).tuning(tuning),
+            &Options::new().max_work(200_000).tuning(tuning),
         )
         .map_err(|e| e.to_string())?;
     Ok(match decision.stability() {
@@ -160,12 +164,31 @@ fn reduce(bytes: &[u8], tuning: Tuning) -> Result<(bool, Option<bool>), String> 
 
 pub fn check_dimacs(bytes: &[u8], mix: &mut Mix) -> Result<(), String> {
     let dice = &mut Dice::from_bytes(bytes);
-    let variables = dice.between(1, 7);
-    let count = dice.below(4 * variables);
-    let mut clause = |_| -> Vec<(usize, bool)> {
-        (0..*dice.pick(&[1, 2, 2, 3, 3, 3, 3, 4]))
-            .map(|_| (dice.between(1, variables), dice.one_in(2)))
-            .collect()
+    // Beyond the truth table, each clause is made true under one hidden assignment.
+    let variables = if dice.one_in(8) {
+        dice.tail(8, 120)
+    } else {
+        dice.between(1, TABLE)
+    };
+    let hidden = Vec::from_iter((0..variables).map(|_| dice.one_in(2)));
+    let count = dice.below(5 * variables);
+    let mut clause = |_| {
+        let length = *dice.pick(&[1, 2, 2, 3, 3, 3, 3, 4]);
+        let length = match variables > TABLE {
+            true if dice.one_in(16) => dice.tail(1, 70),
+            true => 3,
+            false => length,
+        };
+        let mut clause =
+            Vec::from_iter((0..length).map(|_| (dice.between(1, variables), dice.one_in(2))));
+        if variables > TABLE
+            && clause
+                .iter()
+                .all(|&(v, positive)| hidden[v - 1] != positive)
+        {
+            clause[dice.below(length)].1 ^= true;
+        }
+        clause
     };
     let clauses: Vec<Vec<(usize, bool)>> = (0..count).map(&mut clause).collect();
     let mut document = format!("c sample\np cnf {variables}  {count}\n");
@@ -181,7 +204,7 @@ pub fn check_dimacs(bytes: &[u8], mix: &mut Mix) -> Result<(), String> {
                 .any(|&(v, positive)| (bits >> (v - 1) & 1 == 1) == positive)
         })
     };
-    let satisfiable = (0..1 << variables).any(satisfies);
+    let satisfiable = variables > TABLE || (0..1 << variables).any(satisfies);
     mix.note_comparison();
     mix.note(if satisfiable {
         "satisfiable"
@@ -192,9 +215,10 @@ pub fn check_dimacs(bytes: &[u8], mix: &mut Mix) -> Result<(), String> {
         memory: usize::MAX,
         ..knobs::random(dice)
     };
-    if reduce(document.as_bytes(), tuning)?.1 != Some(satisfiable) {
+    let answer = reduce(document.as_bytes(), tuning)?.1;
+    if answer.map_or(variables <= TABLE, |answer| answer != satisfiable) {
         return Err(format!(
-            "the reduction disagrees with the truth table\n\n{document}"
+            "the reduction disagrees with the known answer\n\n{document}"
         ));
     }
     check_both(

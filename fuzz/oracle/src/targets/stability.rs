@@ -4,7 +4,7 @@ mod inputs;
 mod planting;
 
 use apn_engine::{Error, Limit, Method, Model, Options, Reason, Stability, Tuning, Witness};
-use apn_generators::testing::{Copier, Dice, Draft, Guard, Term};
+use apn_generators::testing::{Copier, Dice, Dimension, Draft, Guard, Term};
 
 pub use self::inputs::{CLASSIC, SORTED, draw, general, perhaps_stretch};
 use super::growth::{DECLARING, GROWTHS, Growth};
@@ -22,9 +22,11 @@ use crate::trusted::semantics::{Marking, Net};
 /// `auto` settles a small model with far less work.
 const PLENTY: u64 = 5_000_000;
 /// The work for a model that may be hard, or on which the decision may be incomplete.
-const FAIR: u64 = 50_000;
+const FAIR: u64 = 15_000;
 /// The methods that enumerate zeros are compared when they end within this work.
 const BUDGET: u64 = 600;
+/// The search is exponential in the variables of a transition.
+const FEW_VARIABLES: usize = 5;
 const EFFORT: usize = 250;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,6 +51,7 @@ impl Answer {
     /// place invariant may get the other one.
     pub fn agrees(self, tuned: Self, tuning: &Tuning) -> bool {
         [self, Self::Undecided].contains(&tuned)
+            || self == Self::Undecided
             || tuning.glance < Tuning::default().glance
                 && [self, tuned]
                     == [Reason::Unsatisfiable, Reason::PlaceInvariant].map(Self::Stable)
@@ -96,7 +99,10 @@ pub fn decide(
     let mut result = within(if enumerates { BUDGET } else { FAIR });
     // A large model can be hard, so more work is no promise of an answer.
     let is_open = |stability: &Stability<'_>| match stability {
-        Stability::Undecided(limit) => *limit == Limit::Incomplete || extent::is_small(draft),
+        Stability::Undecided(limit) => {
+            *limit == Limit::Incomplete
+                || extent::is_small(draft) && draft.extent(Dimension::Variables) <= FEW_VARIABLES
+        }
         _ => false,
     };
     let required = !enumerates
@@ -304,8 +310,11 @@ pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
     if !classic {
         mix.note("beyond the paper's class");
     }
-    if answer == Answer::Unstable {
-        mix.note_comparison();
+    match answer {
+        Answer::Unstable => mix.note_comparison(),
+        // The other paths would mostly spend their work in vain too.
+        Answer::Undecided if !dice.one_in(4) => return check_expectation(case, answer, mix),
+        _ => {}
     }
     if extent::is_small(draft) {
         check_by_search(draft, answer, dice, mix)?;

@@ -17,6 +17,8 @@ use crate::trusted::semantics::Net;
 /// The work that a basis may take, and the paper's zeros. The mix shows how often that suffices.
 const BASIS_WORK: u64 = 10_000;
 const PAPER_WORK: u64 = 1_500;
+/// Of more places, brute force takes only a few at a time.
+const MOST_PLACES: usize = 12;
 
 pub fn draw(dice: &mut Dice<'_>) -> Draft {
     use Dimension::{Arities, Coefficients, Depths, Factors, Moduli, Places};
@@ -88,6 +90,51 @@ fn part_of(listed: &[Counts], basis: &BTreeSet<Counts>) -> Result<(), Finding> {
     )
 }
 
+/// The zeros of a basis that lie within a few places are the basis of those places alone.
+fn check_part(
+    draft: &Draft,
+    basis: &[Counts],
+    is_whole: bool,
+    dice: &mut Dice<'_>,
+    mix: &mut Mix,
+) -> Result<(), Finding> {
+    // The support of a zero that was found, and some other places.
+    let mut places = BTreeSet::from_iter((0..2).map(|_| dice.below(draft.places.len())));
+    if let Some(zero) = basis.get(dice.below(2 * basis.len())) {
+        places.extend((0..zero.len()).filter(|&place| zero[place] > 0).take(3));
+    } else {
+        places.insert(dice.below(draft.places.len()));
+    }
+    let places = Vec::from_iter(places);
+    let mut part = Draft {
+        signature: draft.signature.clone(),
+        places: places.iter().map(|&n| draft.places[n].clone()).collect(),
+        equations: draft.equations.clone(),
+        ..Draft::default()
+    };
+    part.equations[0].left.retain_mut(|summand| {
+        let position = places.binary_search(&summand.place);
+        position.map(|new| summand.place = new).is_ok()
+    });
+    let expected = Net::new(&part, &part.equations[0])
+        .and_then(|mut net| BruteForce::new(&mut net).indecomposable());
+    let Ok(expected) = expected else {
+        return Ok(());
+    };
+    let within = |zero: &Counts| {
+        let counts = Counts::from_iter(places.iter().map(|&place| zero[place]));
+        (counts.iter().sum::<i128>() == zero.iter().sum()).then_some(counts)
+    };
+    let found = Vec::from_iter(basis.iter().filter_map(within));
+    mix.note_comparison();
+    mix.note("a part against brute force");
+    if is_whole {
+        same_set(&found, &expected, "a part of the basis is wrong")
+    } else {
+        part_of(&found, &expected)
+    }
+}
+
 /// Counting and writing are paths of their own.
 fn check_forms(zeros: Zeros<'_>, listed: &[Counts], options: &Options) -> Result<(), Finding> {
     let mut text = Vec::new();
@@ -111,29 +158,34 @@ fn check_forms(zeros: Zeros<'_>, listed: &[Counts], options: &Options) -> Result
 pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
     let (model, dice) = (read(&case.draft)?, &mut Dice::seeded(case.knobs));
     let equation = model.equations().next().expect("a case has an equation");
-    let Ok(mut net) = Net::new(&case.draft, &case.draft.equations[0]) else {
-        return Ok(());
-    };
-    let (brute_force, places) = (BruteForce::new(&mut net), case.draft.places.len());
+    let (places, net) = (
+        case.draft.places.len(),
+        Net::new(&case.draft, &case.draft.equations[0]),
+    );
+    let brute_force =
+        (net.ok().filter(|_| places <= MOST_PLACES)).map(|mut net| BruteForce::new(&mut net));
     let zeros = equation
         .zeros(ZeroMethod::Basis)
         .map_err(|error| Finding::new("the engine fails", error))?;
     let (basis, work) = list(zeros, places, &Options::new().max_work(BASIS_WORK))?;
-    if work.is_none() {
-        return brute_force
-            .indecomposable()
-            .map_or(Ok(()), |expected| part_of(&basis, &expected));
+    let expected = brute_force
+        .as_ref()
+        .and_then(|all| all.indecomposable().ok());
+    for _ in (0..3).filter(|_| expected.is_none()) {
+        check_part(&case.draft, &basis, work.is_some(), dice, mix)?;
     }
-    let expected = brute_force.indecomposable().inspect(|_| {
+    if work.is_none() {
+        return expected.map_or(Ok(()), |expected| part_of(&basis, &expected));
+    }
+    if expected.is_some() {
         mix.note_comparison();
         mix.note("basis against brute force");
-    });
-    let expected = expected.unwrap_or_else(|_| basis.iter().cloned().collect());
+    }
+    let expected = expected.unwrap_or_else(|| basis.iter().cloned().collect());
     same_set(&basis, &expected, "the basis is wrong")?;
     for zero in &basis {
-        ensure(brute_force.is_zero(zero), "the basis has no zero", || {
-            format!("{zero:?}")
-        })?;
+        let is_zero = brute_force.as_ref().is_none_or(|all| all.is_zero(zero));
+        ensure(is_zero, "the basis has no zero", || format!("{zero:?}"))?;
     }
 
     let tuned = Options::new().tuning(knobs::random(dice)).threads(1);
@@ -179,7 +231,7 @@ pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
             || format!("{zero:?}"),
         )?;
     }
-    if let Ok(expected) = brute_force.within_the_papers_bound() {
+    if let Some(Ok(expected)) = brute_force.map(|all| all.within_the_papers_bound()) {
         mix.note("paper against brute force");
         same_set(&paper, &expected, "the paper's zeros are wrong")?;
     }

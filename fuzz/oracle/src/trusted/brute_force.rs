@@ -121,6 +121,10 @@ impl BruteForce {
         let places = self.coefficients.len();
         let (weighted, free): (Vec<usize>, Vec<usize>) =
             (0..places).partition(|&place| self.coefficients[place] != ZERO);
+        // One place alone would use up the effort.
+        (weighted.is_empty() || each.min(total) < EFFORT as i128)
+            .then_some(())
+            .ok_or(TooLarge)?;
         let unit = |place: usize| {
             (0..places)
                 .map(|other| i128::from(other == place))

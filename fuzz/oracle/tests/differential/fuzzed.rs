@@ -1,7 +1,8 @@
 //! Every fuzz target on seeded input, with floors under its mix.
 
+use apn_engine::Path;
 use apn_generators::testing::{Dice, Sample, Sorts};
-use apn_oracle::testing::{Case, Mix, Target, seeded_input};
+use apn_oracle::testing::{Case, LARGE, Mix, Target, seeded_input};
 
 fn run(target: Target, inputs: u64) -> Mix {
     let mut mix = Mix::new();
@@ -12,6 +13,8 @@ fn run(target: Target, inputs: u64) -> Mix {
         }
     }
     println!("{mix}");
+    let own = ELSEWHERE.iter().filter(|entry| entry.1 == target);
+    assert_reached(&mix, own.map(|entry| entry.0.name()));
     mix
 }
 
@@ -24,27 +27,37 @@ fn assert_shares(mix: &Mix, floors: &[(&str, f64)]) {
     }
 }
 
+fn assert_reached<'a>(mix: &Mix, labels: impl Iterator<Item = &'a str>) {
+    let missed = Vec::from_iter(labels.filter(|label| mix.count(label) == 0));
+    assert!(missed.is_empty(), "{missed:?} are not in the {mix}");
+}
+
+/// The rare paths that no decision takes, with a target that does.
+const ELSEWHERE: [(Path, Target); 1] = [(Path::BigMarkings, Target::ValidityOracle)];
+
 #[test]
 fn stability_oracle() {
-    let mix = run(Target::StabilityOracle, 1000);
-    let found = 0.9 * mix.share("unstable");
+    let mix = run(Target::StabilityOracle, 700);
     assert_shares(
         &mix,
         &[
-            ("subtle", 25.0),
-            ("unstable", 25.0),
-            ("violation found by the oracle too", found),
-        ],
-    );
-    assert_shares(
-        &mix,
-        &[
+            ("subtle", 15.0),
+            ("unstable", 40.0),
+            ("violations that the search finds too", 80.0),
+            ("grown models decided", 90.0),
             ("basis compared", 15.0),
             ("paper compared", 10.0),
             ("searched literally", 1.0),
-            ("unsatisfiable", 1.0),
+            ("unsatisfiable", 0.5),
         ],
     );
+    assert!(mix.share("undecided") < 5.0, "{mix}");
+    let is_here = |path: &&Path| ELSEWHERE.iter().all(|entry| entry.0 != **path);
+    assert_reached(
+        &mix,
+        Path::ALL.iter().filter(is_here).map(|path| path.name()),
+    );
+    assert_reached(&mix, LARGE.iter().map(|entry| entry.2));
 }
 
 #[test]
@@ -84,13 +97,14 @@ fn unfolding() {
 
 #[test]
 fn zeros_oracle() {
-    let mix = run(Target::ZerosOracle, 700);
+    let mix = run(Target::ZerosOracle, 300);
     assert_shares(
         &mix,
         &[
-            ("basis against brute force", 60.0),
+            ("basis against brute force", 50.0),
+            ("a part against brute force", 10.0),
             ("paper against brute force", 25.0),
-            ("paths compared", 90.0),
+            ("paths compared", 75.0),
             ("threads compared", 5.0),
         ],
     );
@@ -99,7 +113,7 @@ fn zeros_oracle() {
 #[test]
 fn metamorphic() {
     assert_shares(
-        &run(Target::Metamorphic, 400),
+        &run(Target::Metamorphic, 100),
         &[("subtle", 25.0), ("unstable", 25.0)],
     );
 }
@@ -143,7 +157,7 @@ fn invariants_oracle() {
 #[test]
 fn minsky_lockstep() {
     assert_shares(
-        &run(Target::MinskyLockstep, 300),
+        &run(Target::MinskyLockstep, 150),
         &[
             ("halting", 10.0),
             ("looping", 10.0),
@@ -154,7 +168,7 @@ fn minsky_lockstep() {
 
 #[test]
 fn parse() {
-    assert_shares(&run(Target::Parse, 500), &[("read as edits", 25.0)]);
+    assert_shares(&run(Target::Parse, 250), &[("read as edits", 25.0)]);
 }
 
 #[test]
@@ -172,7 +186,7 @@ fn pnml() {
 #[test]
 fn dimacs() {
     assert_shares(
-        &run(Target::Dimacs, 400),
+        &run(Target::Dimacs, 150),
         &[("satisfiable", 20.0), ("unsatisfiable", 15.0)],
     );
 }

@@ -1,33 +1,42 @@
-//! Small place/transition nets, whose flows, semiflows and invariants modulo n can all be listed.
+//! Place/transition nets, whose flows, semiflows and invariants modulo n are found by plain linear algebra.
 
-use apn_generators::testing::{Dice, Draft, Equation, Monomial, Sort, Summand, Term, Transition};
+use std::collections::BTreeSet;
+
+use apn_generators::testing::{
+    Dice, Dimension, Draft, Equation, Monomial, Sort, Summand, Term, Transition,
+};
 
 use super::{Compared, Found, Search};
 use crate::finding::{Finding, ensure};
 use crate::mix::Mix;
 use crate::trusted::element::{TooLarge, integer};
-use crate::trusted::ground::product;
 use crate::trusted::lattice::{Lattice, Vector, relations};
 
-const MOST_PLACES: usize = 8;
-/// The most weightings modulo n that are tried one by one.
-const MOST_WEIGHTINGS: usize = 8_000;
+/// Of so few places, all sets are tried as supports. Of more, the sets within a few.
+const FEW_PLACES: usize = 8;
+const MOST_PLACES: usize = 140;
 
 pub fn net(dice: &mut Dice<'_>) -> Draft {
-    let places = dice.between(2, MOST_PLACES);
+    let places = dice.size(Dimension::Places, 2..=FEW_PLACES, MOST_PLACES);
     let counts: &[u8] = dice.pick::<&[u8]>(&[&[1], &[1, 1, 2], &[1, 2, 3, 4, 6], &[2, 4, 6, 9]]);
     let token = || Term::Apply(0, Vec::new());
     let sum = |dice: &mut Dice<'_>| {
         let length = *dice.pick(&[1, 1, 1, 2, 2, 2, 3, 3, 0]);
-        let mut tokens = |_| Monomial::new(dice.below(places), token(), *dice.pick(counts));
+        let length = dice.grown(Dimension::Arcs, length, 40);
+        let mut tokens = |_| {
+            let usual = usize::from(*dice.pick(counts));
+            let count = dice.grown(Dimension::Multiplicities, usual, 1 << 40);
+            Monomial::new(dice.below(places), token(), count)
+        };
         Vec::from_iter((0..length).map(&mut tokens))
     };
-    let transitions = (0..dice.between(1, places)).map(|number| Transition {
-        name: format!("t{number}"),
-        takes: sum(dice),
-        puts: sum(dice),
-        ..Transition::default()
-    });
+    let transitions =
+        (0..dice.size(Dimension::Transitions, 1..=places, MOST_PLACES)).map(|number| Transition {
+            name: format!("t{number}"),
+            takes: sum(dice),
+            puts: sum(dice),
+            ..Transition::default()
+        });
     let first = Summand::new(0, vec![1.into()], Term::HOLE);
     Draft {
         signature: vec![("c".into(), 0)],
@@ -126,11 +135,40 @@ impl Incidence {
         }))
     }
 
+    /// A few places that are likely to hold semiflows: first those of the last ones found.
+    fn window(&self, found: &[Vector]) -> Vec<usize> {
+        let supports =
+            (found.iter().rev()).flat_map(|flow| (0..flow.len()).filter(|&n| flow[n] != 0));
+        let mut places = BTreeSet::new();
+        for place in supports.chain(0..self.0.len()) {
+            places.extend((places.len() < FEW_PLACES).then_some(place));
+        }
+        Vec::from_iter(places)
+    }
+
     /// A set of places is a minimal support if its flows are the multiples of one positive flow.
     fn semiflows(&self, found: &Found, mix: &mut Mix) -> Compared {
         let (mut found, mut minimal) = (self.vectors(found)?, Vec::new());
-        for set in 1..1_usize << self.0.len() {
-            let support = Vec::from_iter((0..self.0.len()).filter(|place| set >> place & 1 == 1));
+        let places = self.window(&found);
+        let is_within =
+            |flow: &Vector| (0..flow.len()).all(|n| flow[n] == 0 || places.contains(&n));
+        for flow in found
+            .iter()
+            .filter(|flow| !is_within(flow))
+            .take(FEW_PLACES)
+        {
+            let support = Vec::from_iter((0..flow.len()).filter(|&place| flow[place] != 0));
+            if relations(&self.0, &support)?.len() != 1 || flow.iter().any(|&weight| weight < 0) {
+                return Ok(Err(Finding::new(
+                    "a semiflow is not minimal",
+                    format!("{flow:?}"),
+                )));
+            }
+        }
+        found.retain(is_within);
+        for set in 1..1_usize << places.len() {
+            let members = (0..places.len()).filter(|member| set >> member & 1 == 1);
+            let support = Vec::from_iter(members.map(|member| places[member]));
             if let [flow] = &relations(&self.0, &support)?[..] {
                 let sign = flow[support[0]].signum();
                 if support
@@ -164,21 +202,27 @@ impl Incidence {
             }
         }
         let span = self.span(vectors, modulus)?;
-        let choices = vec![Vec::from_iter(0..modulus as usize); self.0.len()];
-        for weights in product(&choices, MOST_WEIGHTINGS)? {
-            let weights = Vector::from_iter(weights.into_iter().map(|weight| weight as i128));
-            let effect = |transition: usize| -> i128 {
-                let rows = self.0.iter().zip(&weights);
-                rows.map(|(row, weight)| row[transition] * weight).sum()
-            };
-            let is_kept = (0..self.0[0].len()).all(|transition| effect(transition) % modulus == 0);
-            if is_kept && !span.contains(&weights)? {
+        // The flows of the net with one more place for each transition, on which that puts n tokens.
+        let transitions = self.0[0].len();
+        let slack = |n| Vector::from_iter((0..transitions).map(|t| modulus * i128::from(t == n)));
+        let wider = Self(
+            self.0
+                .iter()
+                .cloned()
+                .chain((0..transitions).map(slack))
+                .collect(),
+        );
+        for mut weights in wider.basis()? {
+            weights.truncate(self.0.len());
+            if !span.contains(&weights)? {
                 let detail = format!("{weights:?} modulo {modulus}");
                 return Ok(Err(Finding::new("an invariant modulo n is missed", detail)));
             }
         }
         mix.note("residues compared");
-        if found.torsion.contains(&true) && (2..modulus).any(|factor| modulus % factor == 0) {
+        if found.torsion.contains(&true)
+            && (2..modulus.min(100)).any(|factor| modulus % factor == 0)
+        {
             mix.note("torsion for a composite modulus");
         }
         Ok(Ok(()))
