@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use num_bigint::BigInt;
 use num_traits::Signed;
+use rustc_hash::FxHashSet;
 
 use super::leaves::{fold, folded};
 use super::selection::{Found, Round, Selection};
@@ -58,6 +59,9 @@ pub(super) fn find(model: &Model, group: &Group, options: &Options) -> Result<Eq
             Err(limit) => result.limit = result.limit.or(Some(limit)),
         }
     }
+    // Where a sort has one value, a count and the tokens themselves are written alike.
+    let mut seen = FxHashSet::default();
+    result.texts.retain(|entry| seen.insert(entry.0.clone()));
     confirm(
         model.clone(),
         group,

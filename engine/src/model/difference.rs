@@ -33,6 +33,9 @@ impl Model {
         difference: &[Monomial],
     ) -> Result<Option<Shortfall>, Limit> {
         let mut space = Workspace::new(&self.terms, &Options::new().max_work(WORK));
+        if is_paid_for(&mut space, difference)? {
+            return Ok(None);
+        }
         match at_every_size(&mut space, self.least_sizes(), |space| {
             search(space, transition, difference)
         })? {
@@ -45,6 +48,29 @@ impl Model {
             Finding::Unknown => Err(Limit::Incomplete),
         }
     }
+}
+
+/// Whether each subtracted term is an instance of added ones that serve no other, as in `all - X`.
+/// Then neither the mode nor a size matters.
+fn is_paid_for(space: &mut Workspace, difference: &[Monomial]) -> Result<bool, Limit> {
+    let (debts, mut funds): (Vec<Monomial>, Vec<Monomial>) =
+        (difference.iter().cloned()).partition(|tokens| tokens.count.is_negative());
+    // Ground terms serve only their equals, and those have cancelled.
+    funds.retain(|fund| !space.terms.is_ground(fund.term));
+    for mut debt in debts {
+        space.spend(funds.len())?;
+        for fund in &mut funds {
+            if space.terms.bindings(fund.term, debt.term).is_some() {
+                let paid = (-&debt.count).min(fund.count.clone());
+                debt.count += &paid;
+                fund.count -= paid;
+            }
+        }
+        if debt.count.is_negative() {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }
 
 fn search(

@@ -129,7 +129,7 @@ impl<'m> Assumptions<'m> {
                     .expect("each relevant lemma is prepared");
                 if let Some(value) = lemma.lacking(space, taken)? {
                     used.insert(number);
-                    lemma.narrow(space, &mut cases, &case, &[taken], value)?;
+                    lemma.narrow(space, &mut cases, &case, &[], value)?;
                     continue 'cases;
                 }
             }

@@ -54,7 +54,7 @@ impl Problem<'_, '_> {
             self.showing.equation.is_single(&space.terms),
         );
         let has_at_most = |most: u32| values.as_ref().is_some_and(|values| *values <= most.into());
-        let is_small = has_at_most(space.tuning.listed.saturating_mul(space.tuning.listed));
+        let is_small = has_at_most(space.tuning.listed);
         let mut attempts = vec![
             (None, is_small),
             (Some(0), false),

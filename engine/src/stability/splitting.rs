@@ -7,6 +7,8 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+
 use super::balance::Balances;
 use super::completion::{Completion, Problem};
 use super::effect::{has_effect, may_break, modes, rises};
@@ -17,12 +19,15 @@ use crate::algebra::cases::{Case, Cases, spacings};
 use crate::algebra::group::Element;
 use crate::algebra::representatives::Profile;
 use crate::algebra::sum::{Amount, Sum, Table};
-use crate::algebra::term::TermId;
+use crate::algebra::term::{TermId, Terms};
 use crate::algebra::workspace::Workspace;
 use crate::model::marking::{Marking, instantiate};
 use crate::model::{Equation, EquationData, TransitionData};
 use crate::options::{Limit, Path};
 use crate::zeros::Zeros;
+
+/// So many values are held against all others, when a case is narrowed.
+const GENERAL: usize = 16;
 
 pub(super) struct Splitting<'m> {
     showing: Showing<'m>,
@@ -34,6 +39,28 @@ pub(super) struct Splitting<'m> {
     balances: Balances,
     /// For the methods that enumerate zeros.
     demanded: Option<Demanded>,
+}
+
+/// Values at which a case fails, and the sums whose other values they might meet to mend that.
+struct Obstacles<'c> {
+    values: Vec<TermId>,
+    sums: Vec<&'c Sum>,
+}
+
+/// Drops the values, each with its condition, that are instances of one without a condition. To
+/// meet `f(f(Y))` is a way of meeting `f(Y)`, and is found from there.
+fn keep_general(terms: &mut Terms, others: &mut Vec<[TermId; 2]>) {
+    let mut seen = FxHashSet::default();
+    others.retain(|other| seen.insert(*other));
+    let is_general =
+        |other: &&[TermId; 2]| !terms.is_ground(other[0]) && terms.as_truth(other[1]) == Some(true);
+    for general in Vec::from_iter(others.iter().filter(is_general).take(GENERAL).copied()) {
+        if others.contains(&general) {
+            others.retain(|&other| {
+                other == general || terms.bindings(general[0], other[0]).is_none()
+            });
+        }
+    }
 }
 
 impl<'m> Splitting<'m> {
@@ -85,9 +112,11 @@ impl<'m> Splitting<'m> {
     fn unbalanced(
         &mut self,
         space: &mut Workspace,
-        values: Vec<TermId>,
+        mut values: Vec<TermId>,
         taken: &Sum,
     ) -> Result<Option<TermId>, Limit> {
+        // A ground value leaves the fewest ways out.
+        values.sort_by_key(|&value| !space.terms.is_ground(value));
         let taken = taken.table(&space.terms, &self.showing.equation.group);
         for value in values {
             let rest = self.rest(space, &taken, value)?;
@@ -129,16 +158,9 @@ impl<'m> Splitting<'m> {
         let mut cases = modes(space, equation, transition, &context, &weighings)?;
         let (mut unknown, mut needs_all_modes) = (false, false);
         while let Some(case) = cases.next(space, |sums| may_break(equation, &sums[0]))? {
-            if let Some(values) = self.obstacles(space, &case)? {
-                values.into_iter().try_for_each(|value| {
-                    self.narrow(
-                        space,
-                        &mut cases,
-                        &case,
-                        &[&case.sums[0], &case.sums[1]],
-                        value,
-                    )
-                })?;
+            if let Some(Obstacles { values, sums }) = self.obstacles(space, &case)? {
+                (values.into_iter())
+                    .try_for_each(|value| self.narrow(space, &mut cases, &case, &sums, value))?;
                 continue;
             }
             if !space.terms.has_exact_sizes() {
@@ -191,26 +213,35 @@ impl<'m> Splitting<'m> {
 
     /// Nothing, if no single value keeps the most general instance of the case from breaking the
     /// equation. Otherwise an instance that breaks it has to change something at one of these.
-    fn obstacles(
+    fn obstacles<'c>(
         &mut self,
         space: &mut Workspace,
-        case: &Case,
-    ) -> Result<Option<Vec<TermId>>, Limit> {
+        case: &'c Case,
+    ) -> Result<Option<Obstacles<'c>>, Limit> {
+        let at = |values| Obstacles {
+            values,
+            sums: vec![&case.sums[0], &case.sums[1]],
+        };
         let (equation, mut profile) = (self.showing.equation, self.context.clone());
         profile.scan(&space.terms, case.sums.iter().flat_map(Sum::terms), &[]);
         let rises = rises(space, equation, &profile, &case.sums[0])?;
         if rises.is_empty() {
-            return Ok(Some(Vec::new()));
+            return Ok(Some(at(Vec::new())));
         }
-        let unbalanced = match &self.demanded {
-            Some(demanded) => demanded.uncovered(space, &profile, &case.sums[2])?,
-            None => {
-                let values = profile.values(space, &case.sums[1], 0)?.0;
-                self.unbalanced(space, values, &case.sums[1])?
-            }
-        };
-        if unbalanced.is_some() || !equation.is_inequality() {
-            return Ok(unbalanced.map(|value| vec![value]));
+        if let Some(demanded) = &self.demanded {
+            let uncovered = demanded.uncovered(space, &profile, &case.sums[2])?;
+            return Ok(uncovered.map(|value| at(vec![value])));
+        }
+        let values = profile.values(space, &case.sums[1], 0)?.0;
+        if let Some(value) = self.unbalanced(space, values, &case.sums[1])? {
+            // Another token that the step takes can do no more for it than a further token could.
+            return Ok(Some(Obstacles {
+                values: vec![value],
+                sums: Vec::new(),
+            }));
+        }
+        if !equation.is_inequality() {
+            return Ok(None);
         }
         let [effect, taken] =
             [&case.sums[0], &case.sums[1]].map(|sum| sum.table(&space.terms, &equation.group));
@@ -223,7 +254,7 @@ impl<'m> Splitting<'m> {
                 return Ok(None);
             }
         }
-        Ok(Some(rises.into_iter().map(|rise| rise.0).collect()))
+        Ok(Some(at(rises.into_iter().map(|rise| rise.0).collect())))
     }
 
     /// A value at which no satisfying marking has tokens that weigh `taken`.
@@ -246,7 +277,7 @@ impl<'m> Splitting<'m> {
     ) -> Result<(), Limit> {
         if space
             .terms
-            .variables(sums.iter().flat_map(|sum| sum.terms()))
+            .variables(sums.iter().flat_map(|sum| sum.terms()).chain([value]))
             .is_empty()
         {
             return Ok(());
@@ -277,6 +308,7 @@ impl<'m> Splitting<'m> {
         space
             .meter
             .spend(self.showing.patterns.len() + others.len())?;
+        keep_general(terms, &mut others);
         for mut other in others.into_iter().rev() {
             let bound = terms.bound_variables(other);
             let fresh: Vec<(TermId, TermId)> = bound

@@ -179,6 +179,54 @@ fn the_work_does_not_depend_on_the_size_of_a_sort() {
     }
 }
 
+fn work(text: &str) -> u64 {
+    let model = model(text);
+    let equation = model.equations().next().unwrap();
+    let decision = equation.stability(Method::Auto, &Options::new()).unwrap();
+    assert!(!matches!(decision.stability(), Stability::Undecided(_)));
+    decision.work()
+}
+
+#[test]
+fn a_sort_of_middle_size_is_not_listed_for_a_witness() {
+    let table = |size: u32| {
+        work(&format!(
+            "sort Seat = 1..{size}\nplaces Eat Fork : Seat
+            transition start\ntake Fork: X + next(X)\nput Eat: X
+            equation wrong: Fork + Eat + prev(Eat) = all"
+        ))
+    };
+    assert_eq!(table(300), table(100_000));
+}
+
+#[test]
+fn tokens_that_a_step_takes_are_not_merged_in_every_way() {
+    let net = "sort T = f(T, T) | b | c\nplaces P Q R S : T
+        transition t\ntake P: V + W + X + Y + Z\nput P: b + c + f(b, c) + f(c, c)
+        equation e: 2*P + 3*Q + 3*f(R, b) + 2*f(S, S) = 2*b + 2*c + 2*f(b, c) + 2*f(c, c)";
+    let nested = "sort T = f(T) | b\nplaces P Q R S U V : T
+        transition t\ntake P: W + X + Y + Z\nput P: 2*b + 2*f(b)
+        equation e: P + f(Q) + 2*f(f(R)) + 3*f(f(S)) + 2*f(f(f(U))) + 3*f(f(f(V))) = 2*b + 2*f(b)";
+    for net in [net, nested] {
+        assert_eq!(reasons(&model(net)), ["search"]);
+        assert!(work(net) < 200_000, "{}", work(net));
+    }
+}
+
+#[test]
+fn a_difference_that_is_paid_term_by_term_needs_no_search() {
+    let net = |rest: &str| {
+        Model::parse(&format!(
+            "sort S = any\nsort O = none | some(S)\nplaces P : (O, S, O)\ntransition t
+            read P: (some(next(next(Z))), Y, none) + (none, 3, some(Z)) \\
+            + (some(Z), prev(prev(prev(Y))), some(all)) - (some(Z), prev(prev(prev(Y))), {rest})"
+        ))
+    };
+    assert!(net("some(X)").is_ok());
+    let refusal = net("some(X) + some(Y)").unwrap_err().to_string();
+    assert!(refusal.contains("below 0"), "{refusal}");
+}
+
 #[test]
 fn any_stands_for_every_size() {
     let size = |text: &str, equation: &str| {

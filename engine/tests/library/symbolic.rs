@@ -18,6 +18,17 @@ fn invariants(text: &str) -> Vec<String> {
     texts(&model(text), "Z", &Options::new())
 }
 
+#[test]
+fn a_count_and_the_only_token_are_one_invariant() {
+    let net =
+        "signature a/0\nplaces P Q\ntransition t\nif X = Y\ntake Q: 2*X\nput P: a\nput Q: 2*Y";
+    let unlisted = Options::new().tuning(Tuning {
+        listed_shares: 0,
+        ..Tuning::default()
+    });
+    assert_eq!(texts(&model(net), "Z", &unlisted), ["Q = 0"]);
+}
+
 /// The rank of a plain net's equations, modulo a prime.
 fn rank(net: &Model, prime: i64) -> usize {
     let places: HashMap<&str, usize> = net.places().zip(0..).collect();

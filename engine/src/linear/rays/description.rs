@@ -165,7 +165,8 @@ impl<N: Exact> Cone<N> {
                     continue;
                 }
                 let between = |ray| ray != low && ray != high && self.lies_within(ray, low, high);
-                if !supports.any_within(union, between, &mut calculator.meter)? {
+                // Before the first cut the cone is simplicial, so any two rays span an edge.
+                if self.cuts == 0 || !supports.any_within(union, between, &mut calculator.meter)? {
                     let mut ray = self.rays[low].clone();
                     calculator.cancel(&mut ray, &self.rays[high], index, |_, _| {})?;
                     calculator.hold(self.entries + 8 * self.rays.len(), &ray[0].1)?;
