@@ -24,7 +24,7 @@ fn run() -> Result<PathBuf, Box<dyn Error>> {
     let name = |path: &Path| Some(path.file_name()?.to_str()?.to_owned());
     let target: Target = artifact.parent().and_then(name).ok_or(USAGE)?.parse()?;
     let bytes = fs::read(&artifact).map_err(|error| format!("{}: {error}", artifact.display()))?;
-    let id: String = name(&artifact).ok_or(USAGE)?.chars().take(14).collect();
+    let id: String = name(&artifact).ok_or(USAGE)?.chars().take(26).collect();
     let path = Path::new(env!("CARGO_MANIFEST_DIR"))
         .with_file_name("regressions")
         .join(format!("{}-{id}", target.name()));
