@@ -2,6 +2,7 @@
 
 mod coins;
 mod cone;
+mod crowd;
 mod needle;
 mod protocol;
 mod puzzle;
@@ -112,9 +113,12 @@ impl Sample {
             (4, 12),
             (4, 40),
             (3, 150),
+            (3, 1000),
             (2, 1000),
         ]);
-        let order = dice.size(Dimension::Moduli, 1..=largest, 1 << 16);
+        // Only few places have a small basis for large numbers.
+        let most = if places <= 3 { 1 << 62 } else { 1 << 16 };
+        let order = dice.size(Dimension::Moduli, 1..=largest, most);
         let moduli = match dice.below(7) {
             _ if dice.stretches(Dimension::Factors) => {
                 (0..dice.tail(2, 12)).map(|_| dice.between(1, 3)).collect()
@@ -125,7 +129,7 @@ impl Sample {
                 .map(|_| dice.between(1, largest.min(7)))
                 .collect(),
         };
-        let largest = dice.grown(Dimension::Coefficients, largest, 1 << 16);
+        let largest = dice.grown(Dimension::Coefficients, largest, most);
         shape.coefficients = Coefficients {
             largest: (moduli == [0]).then_some(largest as u64),
             moduli: moduli.into_iter().map(BigInt::from).collect(),

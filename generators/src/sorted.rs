@@ -14,7 +14,8 @@ use self::algebra::joined;
 pub(crate) use self::algebra::{Algebra, Stock, components};
 use self::image::Mode;
 use crate::coefficients::collected;
-use crate::dice::{Dice, Dimension};
+use crate::dice::Dice;
+use crate::dice::Dimension::{Arcs, Components, Elements, Multiplicities, Shifts, Variables};
 use crate::draft::{Draft, Equation, Guard, Monomial, Operator, Sort, Summand, Term, Transition};
 use crate::random::Shape;
 
@@ -85,7 +86,7 @@ impl Sorted {
     ) -> Vec<(Term, Sort)> {
         let mut basics = Vec::from_iter(sorts.iter().flat_map(components).map(|part| part.1));
         basics.push(dice.pick(&self.algebra.basics).clone());
-        for _ in 0..dice.size(Dimension::Variables, 1..=self.variables, 10) {
+        for _ in 0..dice.size(Variables, 1..=self.variables, 10) {
             add_variable(transition, dice.pick(&basics));
         }
         variables(transition)
@@ -102,9 +103,11 @@ impl Sorted {
         let sums = dice.one_in(3);
         let term = self.algebra.term(dice, sort, self.stock(atoms, sums));
         let count = *dice.pick(&[1, 1, 1, 1, 2, 3]);
-        let count = dice.magnitude(Dimension::Multiplicities, count);
+        let count = dice.magnitude(Multiplicities, count);
         let mut sum = vec![Monomial::new(place, term.clone(), count)];
-        if term.is_sum() && dice.one_in(2) {
+        // The reader tests a difference in all modes, with no limit that a caller could lower.
+        let is_costly = dice.stretches_any(&[Arcs, Components, Elements, Shifts, Variables]);
+        if term.is_sum() && !is_costly && dice.one_in(2) {
             sum.push(Monomial::new(place, self.one_of(dice, &term, atoms), -1));
         } else if dice.one_in(5) {
             sum.extend(self.sum(dice, place, sort, atoms));

@@ -125,7 +125,21 @@ pub(crate) fn named_sizes<'a>(
     draft.open_sorts().into_iter().map(size).collect()
 }
 
-const NO_SIZE: &str = "it gives a sort no size, or too small a one";
+/// Terms that cancel name no element. A size that only they rule out is right, but the draft
+/// cannot be replayed at it.
+fn without_size<'a>(
+    equation: &plain::Equation,
+    copier: &Copier<'_>,
+    named: impl Iterator<Item = (&'a str, u32)>,
+) -> Replay {
+    let read = copier.draft().ok_or(TooLarge)?;
+    let same = read.equations.iter().find(|e| e.name == equation.name);
+    match named_sizes(&read, same.unwrap_or(equation), named) {
+        Some(_) => Err(TooLarge),
+        None => Ok(Err("it gives a sort no size, or too small a one")),
+    }
+}
+
 const IN_BALANCE: &str = "the value that it names stays in balance";
 const FOREIGN: &str = "its transition or its mode is not the net's";
 
@@ -165,7 +179,7 @@ fn replay_in_few_factors(
     witness: &Witness<'_>,
 ) -> Replay {
     let Some(sizes) = named_sizes(draft, equation, witness.sizes()) else {
-        return Ok(Err(NO_SIZE));
+        return without_size(equation, copier, witness.sizes());
     };
     let draft = sized(draft, &sizes);
     let net = &mut Net::new(&draft, equation)?;
@@ -196,7 +210,7 @@ pub(crate) fn replay_run(
     run: &Run<'_>,
 ) -> Replay {
     let Some(sizes) = named_sizes(draft, equation, run.sizes()) else {
-        return Ok(Err(NO_SIZE));
+        return without_size(equation, copier, run.sizes());
     };
     let draft = sized(draft, &sizes);
     let net = &mut Net::new(&draft, equation)?;

@@ -41,5 +41,5 @@ pub mod testing {
     pub use crate::regression::Case;
     pub use crate::saved::Saved;
     pub use crate::shrink::shrink;
-    pub use crate::targets::{LARGE, Target, choose_schedule, fuzz, seeded_input};
+    pub use crate::targets::{HANG, LARGE, Target, seeded_input};
 }

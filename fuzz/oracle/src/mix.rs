@@ -4,6 +4,8 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::fmt;
 
+use apn_engine::Path;
+
 #[derive(Clone, Debug, Default)]
 pub struct Mix {
     /// Each label's count, and its trials if it is no share of the inputs.
@@ -66,6 +68,12 @@ impl Mix {
         self.counts.get(label).map_or(0, |entry| entry.0)
     }
 
+    /// Whether a run without end should print it now.
+    pub fn is_due(&self) -> bool {
+        let inputs = self.count("inputs");
+        inputs >= 1024 && (inputs.is_power_of_two() || inputs.is_multiple_of(1 << 15))
+    }
+
     /// As a percentage of the inputs, or of its own trials.
     pub fn share(&self, label: &str) -> f64 {
         let trials = self.counts.get(label).and_then(|entry| entry.1);
@@ -76,10 +84,15 @@ impl Mix {
 impl fmt::Display for Mix {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "mix of {} inputs:", self.count("inputs"))?;
-        for (label, _, trials) in self.iter().filter(|entry| entry.0 != "inputs") {
+        let is_path = |label: &str| Path::ALL.iter().any(|path| path.name() == label);
+        let (paths, others): (Vec<_>, Vec<_>) = self.iter().partition(|entry| is_path(entry.0));
+        for (label, _, trials) in others.into_iter().filter(|entry| entry.0 != "inputs") {
             let whole = trials.map_or(String::new(), |trials| format!(" of {trials}"));
             write!(f, " {label} {:.1}%{whole};", self.share(label))?;
         }
-        Ok(())
+        if !paths.is_empty() {
+            f.write_str(" inputs on rare paths:")?;
+        }
+        (paths.iter()).try_for_each(|(label, count, _)| write!(f, " {label} {count};"))
     }
 }

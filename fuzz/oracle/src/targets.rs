@@ -15,7 +15,7 @@ mod validity;
 mod zeros;
 
 use std::str::FromStr;
-use std::sync::Mutex;
+use std::time::Duration;
 
 use apn_engine::{Model, Path};
 use apn_generators::Want;
@@ -26,6 +26,9 @@ use self::stability::{CLASSIC, perhaps_stretch};
 use crate::finding::{Finding, caught};
 use crate::mix::Mix;
 use crate::regression::Case;
+
+/// An input that takes longer is taken to hang.
+pub const HANG: Duration = Duration::from_secs(20);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Target {
@@ -175,37 +178,4 @@ fn with_sizes(model: &Model, draft: &Draft, sizes: &[usize]) -> Result<Model, Fi
     sorts
         .try_fold(model.clone(), fix)
         .map_err(|error| Finding::new("a size is refused", error))
-}
-
-/// Starts the process again without libFuzzer's entropic schedule and its search for shorter
-/// inputs, unless the user chose. Both pay for each feature, and one input here has thousands.
-pub fn choose_schedule() {
-    #[cfg(unix)]
-    if let Ok(program) = std::env::current_exe() {
-        use std::os::unix::process::CommandExt;
-        let given =
-            |flag: &str| std::env::args_os().any(|word| word.to_string_lossy().starts_with(flag));
-        let unset = ["-entropic=", "-reduce_inputs="]
-            .into_iter()
-            .filter(|flag| !given(flag));
-        let flags: Vec<String> = unset.map(|flag| format!("{flag}0")).collect();
-        if !flags.is_empty() {
-            let mut command = std::process::Command::new(program);
-            let error = command.args(flags).args(std::env::args_os().skip(1)).exec();
-            eprintln!("keeping libFuzzer's own schedule: {error}");
-        }
-    }
-}
-
-/// The body of a libFuzzer target. It prints the mix now and then, and panics on a finding.
-pub fn fuzz(target: Target, bytes: &[u8]) {
-    static MIX: Mutex<Mix> = Mutex::new(Mix::new());
-    let mut mix = MIX.lock().expect("a finding ends the process");
-    if let Err(finding) = target.run(bytes, &mut mix) {
-        panic!("{finding}");
-    }
-    let inputs = mix.count("inputs");
-    if inputs >= 1024 && (inputs.is_power_of_two() || inputs.is_multiple_of(1 << 15)) {
-        eprintln!("{mix}");
-    }
 }

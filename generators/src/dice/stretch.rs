@@ -55,11 +55,16 @@ impl Dice<'_> {
         self.stretched >> dimension as u32 & 1 == 1
     }
 
-    /// From `least` to `most`. Each doubling is two thirds as likely as the one before. One in
-    /// four is next to a power of two, where machine integers and tables end.
+    pub(crate) fn stretches_any(&self, dimensions: &[Dimension]) -> bool {
+        dimensions.iter().any(|&each| self.stretches(each))
+    }
+
+    /// From `least` to `most`. Each doubling is two thirds as likely as the one before, or more in
+    /// a range so wide that its end would never be met. One in four is next to a power of two,
+    /// where machine integers and tables end.
     pub fn tail(&mut self, least: usize, most: usize) -> usize {
-        let mut low = least.max(1);
-        while low <= most / 2 && !self.one_in(3) {
+        let (mut low, odds) = (least.max(1), (most.max(1).ilog2() as usize / 3).max(3));
+        while low <= most / 2 && !self.one_in(odds) {
             low *= 2;
         }
         let drawn = if self.one_in(4) {
@@ -91,8 +96,13 @@ impl Dice<'_> {
         self.grown(dimension, usual, most)
     }
 
-    /// A number from 2 on, whose length has a long tail.
+    /// A number from 2 on, whose length has a long tail. One in four fits a machine word, while a
+    /// sum of a few such does not.
     pub fn huge(&mut self) -> BigInt {
+        if self.one_in(4) {
+            let word: BigInt = BigInt::ONE << *self.pick(&[31, 32, 63, 63, 64, 127]);
+            return (word - 1) / self.between(1, 4);
+        }
         let power = BigInt::ONE << self.tail(3, BITS);
         if self.one_in(3) {
             power + self.below(3) - 1

@@ -11,7 +11,9 @@ use num_bigint::BigInt;
 use num_traits::Zero;
 
 use self::expression::sum;
-use super::{Declaration, Draft, Equation, Guard, Kind, Monomial, Sort, Summand, Term, Transition};
+use super::{
+    Declaration, Draft, Equation, Guard, Kind, Monomial, Operator, Sort, Summand, Term, Transition,
+};
 
 impl Draft {
     /// A start for the names of variables that no symbol has.
@@ -134,11 +136,18 @@ impl Draft {
             term,
             ..
         }: &Summand,
+        shows_sort: bool,
     ) -> String {
         let place = quoted(&self.places[*place].name);
         let token = |_| place.to_string();
         let value = match self.show(term, &token) {
             _ if *term == Term::DOT => format!("|{place}|"),
+            // A bare number would be a count.
+            text if let (false, Term::Builtin(Operator::Element(sort, _), _)) =
+                (shows_sort, term) =>
+            {
+                format!("{}({text})@{place}", quoted(&self.sorts[*sort].name))
+            }
             text if term.variables() == 0 => format!("{text}@{place}"),
             text => text,
         };
@@ -150,14 +159,16 @@ impl Draft {
     }
 
     fn write_equation(&self, f: &mut fmt::Formatter<'_>, equation: &Equation) -> fmt::Result {
-        let left = (equation.left.iter()).map(|s| (&s.coefficient[..], Some(self.show_weight(s))));
+        let shows_sort = equation.left.iter().any(|s| s.term.variables() > 0);
+        let left = (equation.left.iter())
+            .map(|s| (&s.coefficient[..], Some(self.show_weight(s, shows_sort))));
         let right = equation.right.iter().map(|(coefficient, value)| {
             let value = (*value != Term::DOT).then(|| self.show(value, &|_| String::new()));
             (&coefficient[..], value)
         });
         let (name, left, mut right) = (quoted(&equation.name), sum(left), sum(right));
         // A lone 0 would be the empty sum.
-        if matches!(&*right, "0" | "-0")
+        if right == "0"
             && equation
                 .right
                 .iter()

@@ -52,7 +52,9 @@ impl Sample {
         }));
         for _ in 0..dice.size(Dimension::Places, 0..=4, 200) {
             let mut term = dice.pick(&terms).clone();
-            signature.mutate(dice, &mut term, 1);
+            if dice.one_in(2) {
+                signature.mutate(dice, &mut term, 1);
+            }
             terms.push(term);
             vectors.push(vector(dice));
         }
@@ -76,10 +78,16 @@ impl Sample {
             puts: vec![Monomial::new(places[0], Term::Variable(0), 1)],
             ..Transition::default()
         };
+        // It mostly fails, and what the engine learns from that must not hide the circuit.
+        let decoy = (places.len() > length + 1).then(|| Transition {
+            name: "decoy".to_owned(),
+            takes: vec![Monomial::new(places[length + 1], Term::Variable(0), 1)],
+            ..Transition::default()
+        });
         let draft = Draft {
             signature: signature.symbols,
             places: (0..places.len()).map(|n| format!("P{n}").into()).collect(),
-            transitions: vec![transition],
+            transitions: decoy.into_iter().chain([transition]).collect(),
             equations: vec![Equation::new("E", moduli, left)],
             ..Draft::default()
         };

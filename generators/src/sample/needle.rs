@@ -41,12 +41,19 @@ impl Sample {
             ..Transition::default()
         };
         let mut condition = Guard::TRUE;
-        for _ in 0..dice.size(Dimension::Variables, 1..=3, 8) {
+        let rung = dice.one_in(6).then(|| dice.between(1, 2) as i64);
+        let usual = if rung.is_some() { 4..=8 } else { 1..=3 };
+        for _ in 0..dice.size(Dimension::Variables, usual, 8) {
             add_variable(&mut transition, &SORT);
-            (needle.tie(dice).into_iter()).for_each(|fact| condition.require(fact));
+            let facts = match rung {
+                Some(distance) => vec![needle.climb(distance)],
+                None => needle.tie(dice),
+            };
+            facts.into_iter().for_each(|fact| condition.require(fact));
         }
         let variables = needle.mode.len();
-        let (mut sort, mut token) = (SORT, Term::Variable(dice.below(variables)));
+        let put = dice.below(variables).max(rung.map_or(0, |_| variables - 1));
+        let (mut sort, mut token) = (SORT, Term::Variable(put));
         let (value, mut filter) = (token.clone(), Guard::TRUE);
         if dice.one_in(4) {
             if variables > 1 {
@@ -123,6 +130,17 @@ impl Needle {
     fn fact(&self, left: &Term, ordering: Ordering, right: Term) -> Guard {
         let holds = self.position(left).cmp(&self.position(&right)) == ordering;
         Guard::Compare(ordering, holds, [left.clone(), right])
+    }
+
+    /// Puts the next variable this far beyond the last, so that a chain leads far from any name.
+    fn climb(&mut self, distance: i64) -> Guard {
+        let own = Term::Variable(self.mode.len());
+        let last = (self.mode.len().checked_sub(1)).map_or(Term::element(0, 0), Term::Variable);
+        let at = |by| last.clone().shifted(by);
+        self.mode.push(self.position(&at(distance)));
+        let equal = |by| Guard::equal(own.clone(), at(by));
+        // The alternative keeps the rung from being substituted, and few sizes allow it.
+        Guard::Or(vec![equal(distance), Guard::And(vec![equal(0), equal(-1)])])
     }
 
     /// Gives the next variable its position, and says something true of it.

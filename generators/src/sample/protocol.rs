@@ -49,6 +49,12 @@ impl Sample {
             builder.draft.transitions.push(transition);
         }
         dice.shuffle(&mut builder.draft.transitions);
+        // Tokens that move in bundles make the same runs, and may outgrow a word on the way.
+        let bundle = match dice.stretches(Dimension::Multiplicities) && dice.one_in(2) {
+            true => (i64::MAX / dice.between(2, 6) as i64).into(),
+            false => dice.magnitude(Dimension::Multiplicities, 1),
+        };
+        (builder.draft.monomials_mut()).for_each(|monomial| monomial.count *= &bundle);
         builder.draft
     }
 }

@@ -122,7 +122,12 @@ impl Algebra {
     /// Of a product, it is a tuple.
     pub fn term(&self, dice: &mut Dice<'_>, sort: &Sort, stock: Stock<'_>) -> Term {
         if let Sort::Product(components) = sort {
-            return Term::tuple(components.iter().map(|sort| self.term(dice, sort, stock)));
+            // Each `all` multiplies the tokens, so a wide tuple has few.
+            let component = |sort| {
+                let sums = stock.sums && (components.len() <= 3 || dice.one_in(components.len()));
+                self.term(dice, sort, Stock { sums, ..stock })
+            };
+            return Term::tuple(components.iter().map(component));
         }
         if stock.sums && self.has_all(sort) && dice.one_in(3) {
             return Term::all(sort);

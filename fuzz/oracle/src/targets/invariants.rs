@@ -51,16 +51,24 @@ pub fn draw(dice: &mut Dice<'_>) -> (Draft, Option<bool>) {
             draft.equations[0].relation = Ordering::Equal;
             return (draft, Some(true));
         }
+        // A large equation is seldom within the templates.
+        if dice.one_in(4) {
+            dice.stretch(&[]);
+        }
     }
 }
 
 pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
     let (draft, dice) = (&case.draft, &mut Dice::seeded(case.knobs));
     let tuning = knobs::random(dice);
+    let work = match plain::is_plain(draft) && extent::is_small(draft) {
+        true => WORK,
+        false => knobs::work(dice, 4 * WORK),
+    };
     let search = Search {
         draft,
         model: read(draft)?,
-        options: Options::new().max_work(WORK).tuning(tuning),
+        options: Options::new().max_work(work).tuning(tuning),
         is_cramped: knobs::is_cramped(&tuning),
     };
     let modulus = if dice.one_in(4) {
@@ -85,7 +93,9 @@ pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
             mix.note("confirmed at several sizes");
         }
     }
-    if is_planted && found.is_whole {
+    // Only by listing a sort does the search see that `X + next(X)` is all of two elements.
+    let has_fixed_sort = draft.sorts.iter().any(|sort| sort.kind.size().is_some());
+    if is_planted && found.is_whole && (tuning.listed_shares > 0 || !has_fixed_sort) {
         planted::check(draft, &found.equations, modulus, mix)?;
     }
     Ok(())

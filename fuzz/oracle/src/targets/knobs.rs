@@ -61,6 +61,11 @@ pub fn random(dice: &mut Dice<'_>) -> Tuning {
     }
 }
 
+/// Mostly a small part of `most`. A hard model uses all that it gets, and shows little for it.
+pub fn work(dice: &mut Dice<'_>, most: u64) -> u64 {
+    if dice.one_in(64) { most } else { most / 32 }
+}
+
 /// Whether a small model may run out of memory.
 pub fn is_cramped(tuning: &Tuning) -> bool {
     tuning.memory < Tuning::default().memory

@@ -113,7 +113,9 @@ fn lockstep(machine: &Machine, mix: &mut Mix) -> Result<Option<String>, TooLarge
         "still running"
     });
     let equation = model.equations().next().expect("the net has never_halts");
-    let validity = equation.validity(&Options::new().max_markings(STEPS + 1).max_work(WORK));
+    // Only a search that comes to its end must have the work for that.
+    let work = if halts || loops { WORK } else { WORK / 8 };
+    let validity = equation.validity(&Options::new().max_markings(STEPS + 1).max_work(work));
     let right = match &validity {
         Ok(Validity::Violated(run)) if halts => {
             let mut follows = run.steps().len() + 1 == markings.len()

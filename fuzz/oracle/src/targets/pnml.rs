@@ -1,5 +1,6 @@
 //! `pnml`: any bytes give a net or a clean error, and a net survives writing and reading again.
 
+mod plain;
 mod symmetric;
 
 use apn_engine::{Error, Model, Options};
@@ -84,6 +85,15 @@ pub fn check(bytes: &[u8], mix: &mut Mix) -> Result<(), String> {
     let dice = &mut Dice::from_bytes(bytes);
     if dice.one_in(2) {
         return check_symmetric(dice, mix);
+    }
+    if dice.one_in(3) {
+        let text = plain::check(dice, mix)?;
+        return check_both(
+            text.as_bytes(),
+            &edited(&text, PNML_WORDS, dice),
+            mix,
+            check_net,
+        );
     }
     let raw = [b"<pnml><net id='n'>", bytes, b"</net></pnml>"].concat();
     check_both(&raw, &edited(PNML, PNML_WORDS, dice), mix, check_net)

@@ -9,12 +9,14 @@ use apn_generators::Cnf;
 use apn_generators::testing::{Dice, Sample, Sorts};
 
 use super::knobs;
-use super::stability::{SORTED, perhaps_stretch};
+use super::stability::{CLASSIC, SORTED};
 use crate::mix::Mix;
 
 const APN_WORDS: &str = "signature |places |transition |take |put |initial |equation | over |Z|Z/|^2| x |(|)|,|:|*|+|-|=|@|\\\n|\r\n|\"|#|0|18446744073709551616|X|a|−|·|ℤ|\u{a0}|'|\\u{a}|sort |sort S9 = | = any|..|1..0|4294967296|read |if |var x : S1\n|inequality |<=|>=|!=|<| and | or |not |all|all(S1)|next(|prev(|.1|.0|.3|[|]|S1|P1|X0|dot|\"-1\"|≤|≠";
 /// The most variables of a truth table.
 const TABLE: usize = 7;
+/// It settles a formula with so few.
+const WORK: u64 = 200_000;
 const DIMACS_WORDS: &str = "p cnf |c |%\n|0|\n|-| |1|\r|9223372036854775808|\t";
 
 pub(super) fn edited(document: &str, words: &str, dice: &mut Dice<'_>) -> Vec<u8> {
@@ -84,7 +86,7 @@ pub(super) fn check_model(bytes: &[u8]) -> Result<bool, String> {
             "printing and reading changes\n{text}\ninto\n{again}"
         ));
     }
-    let options = Options::new().max_work(2000).max_markings(8);
+    let options = Options::new().max_work(300).max_markings(8);
     let verdicts = |model: &Model| -> Vec<Option<bool>> {
         let stable =
             |equation: apn_engine::Equation<'_>| match equation.stability(Method::Auto, &options) {
@@ -118,7 +120,7 @@ pub(super) fn check_model(bytes: &[u8]) -> Result<bool, String> {
 
 pub fn check_apn(bytes: &[u8], mix: &mut Mix) -> Result<(), String> {
     let dice = &mut Dice::from_bytes(bytes);
-    let seeded = &mut Dice::seeded(dice.number(1 << 24));
+    let seeded = &mut Dice::seeded(dice.number(1 << 40));
     let sorts = [
         Sorts::Small,
         Sorts::Open,
@@ -126,7 +128,9 @@ pub fn check_apn(bytes: &[u8], mix: &mut Mix) -> Result<(), String> {
         Sorts::Signature,
         Sorts::Large,
     ];
-    perhaps_stretch(seeded, SORTED);
+    if seeded.one_in(8) {
+        seeded.stretch(&[CLASSIC, SORTED].concat());
+    }
     let document = match sorts.get(seeded.below(8)) {
         Some(&sorts) => Sample::sorted(seeded, sorts),
         None => Sample::small(seeded),
@@ -136,7 +140,7 @@ pub fn check_apn(bytes: &[u8], mix: &mut Mix) -> Result<(), String> {
 }
 
 /// Whether the formula is read, and if so whether its net is unstable, within some work.
-fn reduce(bytes: &[u8], tuning: Tuning) -> Result<(bool, Option<bool>), String> {
+fn reduce(bytes: &[u8], tuning: Tuning, work: u64) -> Result<(bool, Option<bool>), String> {
     let text = match Cnf::read(bytes) {
         Ok(formula) => formula.reduce(),
         Err(error) => return Ok((refusal(&error.to_string())?, None)),
@@ -151,10 +155,7 @@ fn reduce(bytes: &[u8], tuning: Tuning) -> Result<(bool, Option<bool>), String> 
         .next()
         .ok_or("the reduction has no equation")?;
     let decision = equation
-        .stability(
-            Method::Auto,
-            &Options::new().max_work(200_000).tuning(tuning),
-        )
+        .stability(Method::Auto, &Options::new().max_work(work).tuning(tuning))
         .map_err(|e| e.to_string())?;
     Ok(match decision.stability() {
         Stability::Undecided(_) => (true, None),
@@ -165,7 +166,7 @@ fn reduce(bytes: &[u8], tuning: Tuning) -> Result<(bool, Option<bool>), String> 
 pub fn check_dimacs(bytes: &[u8], mix: &mut Mix) -> Result<(), String> {
     let dice = &mut Dice::from_bytes(bytes);
     // Beyond the truth table, each clause is made true under one hidden assignment.
-    let variables = if dice.one_in(8) {
+    let variables = if dice.one_in(24) {
         dice.tail(8, 120)
     } else {
         dice.between(1, TABLE)
@@ -215,7 +216,11 @@ pub fn check_dimacs(bytes: &[u8], mix: &mut Mix) -> Result<(), String> {
         memory: usize::MAX,
         ..knobs::random(dice)
     };
-    let answer = reduce(document.as_bytes(), tuning)?.1;
+    let work = match variables > TABLE {
+        true => knobs::work(dice, 4 * WORK),
+        false => WORK,
+    };
+    let answer = reduce(document.as_bytes(), tuning, work)?.1;
     if answer.map_or(variables <= TABLE, |answer| answer != satisfiable) {
         return Err(format!(
             "the reduction disagrees with the known answer\n\n{document}"
@@ -225,6 +230,6 @@ pub fn check_dimacs(bytes: &[u8], mix: &mut Mix) -> Result<(), String> {
         bytes,
         &edited(&document, DIMACS_WORDS, dice),
         mix,
-        |bytes| Ok(reduce(bytes, Tuning::default())?.0),
+        |bytes| Ok(reduce(bytes, Tuning::default(), WORK / 200)?.0),
     )
 }

@@ -22,7 +22,7 @@ use crate::trusted::semantics::{Marking, Net};
 /// `auto` settles a small model with far less work.
 const PLENTY: u64 = 5_000_000;
 /// The work for a model that may be hard, or on which the decision may be incomplete.
-const FAIR: u64 = 15_000;
+pub const FAIR: u64 = 15_000;
 /// The methods that enumerate zeros are compared when they end within this work.
 const BUDGET: u64 = 600;
 /// The search is exponential in the variables of a transition.
@@ -97,11 +97,13 @@ pub fn decide(
             || method == Method::Basis && equation.group().order().is_some());
     let within = |work| equation.stability(method, &Options::new().tuning(tuning).max_work(work));
     let mut result = within(if enumerates { BUDGET } else { FAIR });
-    // A large model can be hard, so more work is no promise of an answer.
+    // A large model can be hard, as can listing a large sort. More work then promises no answer.
     let is_open = |stability: &Stability<'_>| match stability {
         Stability::Undecided(limit) => {
             *limit == Limit::Incomplete
-                || extent::is_small(draft) && draft.extent(Dimension::Variables) <= FEW_VARIABLES
+                || extent::is_small(draft)
+                    && tuning.listed <= Tuning::default().listed
+                    && draft.extent(Dimension::Variables) <= FEW_VARIABLES
         }
         _ => false,
     };

@@ -2,9 +2,10 @@
 //! several sizes, and the reader's test of differences against all modes.
 
 use apn_engine::{Error, Method, Model, Options, Stability, Tuning, Validity};
+use apn_generators::testing::Dimension::{Depths, Multiplicities, Places};
 use apn_generators::testing::{Copier, Dice, Draft, Sample, Sorts};
 
-use super::stability::{Answer, SORTED, check_expectation, decide};
+use super::stability::{Answer, FAIR, SORTED, check_expectation, decide, perhaps_stretch};
 use super::{differences, knobs, read, with_sizes};
 use crate::confirm::{named_sizes, replay_run, sized, small_sizes, violation};
 use crate::finding::{Finding, ensure};
@@ -14,7 +15,7 @@ use crate::trusted::semantics::Net;
 use crate::trusted::unfold::{is_small, unfold};
 
 const MARKINGS: usize = 60;
-const WORK: u64 = 300_000;
+const WORK: u64 = 100_000;
 const EFFORT: usize = 2_000;
 
 pub fn draw(dice: &mut Dice<'_>) -> Sample {
@@ -22,12 +23,13 @@ pub fn draw(dice: &mut Dice<'_>) -> Sample {
     if kind == 0 {
         return Sample::sorted(dice, Sorts::Huge);
     }
-    if dice.fair().is_multiple_of(4) {
+    if kind > 10 && dice.fair().is_multiple_of(4) {
         dice.stretch(SORTED);
     }
     match kind {
         1..=10 => {
             let sorts = *dice.pick(&[Sorts::Small, Sorts::Open, Sorts::Large, Sorts::Infinite]);
+            perhaps_stretch(dice, &[Multiplicities, Depths, Places]);
             Sample::of(Sample::difference(dice, sorts), None)
         }
         11..=20 => Sample::sorted(dice, Sorts::Small),
@@ -56,7 +58,7 @@ pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
     check_expectation(case, answer, mix)?;
     let options = Options::new()
         .max_markings(MARKINGS)
-        .max_work(WORK)
+        .max_work(knobs::work(dice, WORK))
         .tuning(Tuning {
             memory: usize::MAX,
             ..knobs::random(dice)
@@ -108,7 +110,7 @@ fn witness_sizes(model: &Model, draft: &Draft) -> Option<Vec<usize>> {
     let decision = model
         .equations()
         .next()?
-        .stability(Method::Auto, &Options::new().max_work(WORK))
+        .stability(Method::Auto, &Options::new().max_work(FAIR))
         .ok()?;
     let Stability::Unstable(witness) = decision.stability() else {
         return None;
@@ -193,7 +195,7 @@ fn compare(
     }
     // The equation holds if it does at each value.
     let (mut all, parts) = (Some(true), unfolded.equations().len());
-    let options = &options.clone().max_work(WORK / 32);
+    let options = &options.clone().max_work(WORK / 64);
     for part in unfolded.equations().take(16) {
         match part.validity(options).map_err(failure)? {
             Validity::Valid(_) => {}

@@ -11,7 +11,7 @@ use apn_generators::testing::{Dice, Draft, Equation};
 
 use self::answers::{Answer, ask};
 pub use self::inputs::{draw, supply};
-use super::{knobs, read, with_sizes};
+use super::{extent, knobs, read, with_sizes};
 use crate::confirm::{sized, small_sizes};
 use crate::finding::{Finding, ensure};
 use crate::mix::Mix;
@@ -27,10 +27,12 @@ const SIZES: usize = 3;
 
 /// All that the engine says of one model.
 struct Verdicts<'m> {
+    model: &'m Model,
     /// Without the equations, which can name elements that a small size lacks.
     net: Model,
     options: Options,
     is_cramped: bool,
+    is_small: bool,
     /// For all equations, from one search.
     searched: Vec<Answer<'m>>,
     /// For all equations, with no search. So the prover meets the false ones too.
@@ -43,21 +45,20 @@ struct Verdicts<'m> {
 pub fn check(case: &Case, mix: &mut Mix) -> Result<(), Finding> {
     let (draft, dice) = (&case.draft, &mut Dice::seeded(case.knobs));
     let (model, tuning) = (&read(draft)?, knobs::random(dice));
-    let options = Options::new().max_work(WORK).tuning(tuning);
-    let (blind, options) = (
-        options.clone().max_markings(1),
-        options.max_markings(2 * MARKINGS),
-    );
+    let options = (Options::new().max_work(WORK).tuning(tuning)).max_markings(2 * MARKINGS);
+    let hasty = options.clone().max_work(knobs::work(dice, WORK));
+    let blind = hasty.clone().max_markings(1);
     let mut numbers = Vec::from_iter(0..draft.equations.len());
     dice.shuffle(&mut numbers);
     let one = &numbers[..usize::from(numbers.len() > 1)];
     let verdicts = Verdicts {
-        searched: ask(model, draft, &numbers, &options, mix)?,
+        model,
+        searched: ask(model, draft, &numbers, &hasty, mix)?,
         unsearched: ask(model, draft, &numbers, &blind, mix)?,
         alone: ask(model, draft, one, &blind, mix)?,
-        bounds: (model.bounds(&options))
-            .map_err(|error| Finding::new("the engine fails", error))?,
+        bounds: (model.bounds(&hasty)).map_err(|error| Finding::new("the engine fails", error))?,
         is_cramped: knobs::is_cramped(&tuning),
+        is_small: extent::is_small(draft),
         net: read(&Draft {
             equations: Vec::new(),
             ..draft.clone()
@@ -109,6 +110,11 @@ impl<'m> Verdicts<'m> {
         (self.searched.iter().chain(&self.unsearched)).chain(&self.alone)
     }
 
+    /// Whether a search of few markings may end at this limit.
+    fn excuses(&self, limit: Limit) -> bool {
+        self.is_cramped && limit == Limit::Memory || !self.is_small && limit == Limit::Work
+    }
+
     /// Holds them against what is reachable at these sizes.
     fn compare(&self, draft: &Draft, sizes: &[usize], mix: &mut Mix) -> Result<(), Finding> {
         let fixed = sized(draft, sizes);
@@ -119,7 +125,8 @@ impl<'m> Verdicts<'m> {
             return Ok(());
         };
         let model = with_sizes(&self.net, draft, sizes)?;
-        let has_ended = compare_counts(&model, &reached, &self.options, self.is_cramped)?;
+        let has_ended =
+            compare_counts(&model, &reached, &self.options, |limit| self.excuses(limit))?;
         mix.note_comparison();
         let (is_open, is_known) = (!sizes.is_empty(), sizes.is_empty() && !reached.partial);
         if !is_open {
@@ -139,7 +146,22 @@ impl<'m> Verdicts<'m> {
             violation.ok().map(|violation| violation.is_none())
         };
         let kept = Vec::from_iter(draft.equations.iter().map(&mut is_kept));
-        for answer in (self.answers()).filter(|answer| is_meant(&draft.equations[answer.number])) {
+        let is_owed = |answer: &&Answer<'_>| {
+            matches!(answer.validity, Validity::Undecided(limit) if !self.excuses(limit))
+                && is_known
+                && kept[answer.number].is_some()
+        };
+        // They may have had little work.
+        let owed = Vec::from_iter(self.searched.iter().filter(is_owed).map(|each| each.number));
+        let again = match owed.is_empty() {
+            true => Vec::new(),
+            false => ask(self.model, draft, &owed, &self.options, mix)?,
+        };
+        if let Some(answer) = again.iter().find(is_owed) {
+            return Err(answer.wrong("all can be explored"));
+        }
+        let answers = self.answers().chain(&again);
+        for answer in answers.filter(|answer| is_meant(&draft.equations[answer.number])) {
             match answer.validity {
                 Validity::Valid(_) if kept[answer.number] == Some(false) => {
                     return Err(answer.wrong("a run breaks it"));
@@ -151,14 +173,6 @@ impl<'m> Verdicts<'m> {
             }
             if (answer.claims.iter()).any(|claim| is_kept(&claim.equation) == Some(false)) {
                 return Err(answer.wrong("a run breaks a claim of its proof"));
-            }
-        }
-        for answer in self.searched.iter().filter(|_| is_known) {
-            if let Validity::Undecided(limit) = answer.validity
-                && kept[answer.number].is_some()
-                && !(self.is_cramped && limit == Limit::Memory)
-            {
-                return Err(answer.wrong("all can be explored"));
             }
         }
         // In a net that cannot move, the initial marking is a whole search.
@@ -203,14 +217,14 @@ fn compare_counts(
     model: &Model,
     reached: &Reached,
     options: &Options,
-    cramped: bool,
+    excuses: impl Fn(Limit) -> bool,
 ) -> Result<bool, Finding> {
     let exploration = model.explore(options);
     let counts = [
         (exploration.markings(), exploration.steps()),
         (reached.markings.len() as u64, reached.steps),
     ];
-    let excused = reached.partial || cramped && exploration.limit() == Some(Limit::Memory);
+    let excused = reached.partial || exploration.limit().is_some_and(excuses);
     ensure(
         excused || exploration.limit().is_none() && counts[0] == counts[1],
         "the counts of an exploration differ",

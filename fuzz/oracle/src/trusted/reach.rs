@@ -10,6 +10,8 @@ use super::semantics::{Marking, Net};
 
 /// The most modes of a transition to try in one marking.
 const MOST_MODES: usize = 4_000;
+/// The most distinct tokens of a marking that is explored.
+const MOST_TOKENS: usize = 4_000;
 
 #[derive(Default)]
 pub struct Reached {
@@ -112,6 +114,9 @@ pub fn explore(net: &mut Net<'_>, most: usize) -> Result<Reached, TooLarge> {
     );
     let mut reached = Reached::default();
     while let Some((marking, length)) = queue.pop_front() {
+        (marking.len() <= MOST_TOKENS)
+            .then_some(())
+            .ok_or(TooLarge)?;
         for transition in 0..net.draft.transitions.len() {
             if seen.len() > most {
                 reached.partial = true;

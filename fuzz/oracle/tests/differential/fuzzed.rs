@@ -1,4 +1,4 @@
-//! Every fuzz target on seeded input, with floors under its mix.
+//! Every fuzz target on seeded input: a short round, and long ones with floors under their mix.
 
 use apn_engine::Path;
 use apn_generators::testing::{Dice, Sample, Sorts};
@@ -12,9 +12,15 @@ fn run(target: Target, inputs: u64) -> Mix {
             panic!("seed {seed}: {finding}");
         }
     }
-    println!("{mix}");
-    let own = ELSEWHERE.iter().filter(|entry| entry.1 == target);
-    assert_reached(&mix, own.map(|entry| entry.0.name()));
+    println!("{}: {mix}", target.name());
+    mix
+}
+
+/// The target must take each of its rare paths.
+fn run_long(target: Target, inputs: u64) -> Mix {
+    let mix = run(target, inputs);
+    let own = Path::ALL.iter().filter(|&&path| owner(path) == target);
+    assert_reached(&mix, own.map(|path| path.name()));
     mix
 }
 
@@ -32,12 +38,33 @@ fn assert_reached<'a>(mix: &Mix, labels: impl Iterator<Item = &'a str>) {
     assert!(missed.is_empty(), "{missed:?} are not in the {mix}");
 }
 
-/// The rare paths that no decision takes, with a target that does.
-const ELSEWHERE: [(Path, Target); 1] = [(Path::BigMarkings, Target::ValidityOracle)];
+/// The target whose generators aim at the path.
+fn owner(path: Path) -> Target {
+    use Path::*;
+    match path {
+        BigMarkings | Join => Target::ValidityOracle,
+        JoinInProduct | LatticeWalk | FlatBox | OnlySummands | BigBoxes | CompletionOvertakes
+        | BitsetTakesOver => Target::ZerosOracle,
+        _ => Target::StabilityOracle,
+    }
+}
 
 #[test]
+fn a_short_round_of_each_target_compares_and_finds_nothing() {
+    for target in Target::ALL {
+        let inputs = match target {
+            Target::StabilityOracle | Target::Parse | Target::Pnml => 100,
+            Target::ValidityOracle | Target::Unfolding | Target::InvariantsOracle => 8,
+            _ => 25,
+        };
+        assert_shares(&run(target, inputs), &[("compared", 20.0)]);
+    }
+}
+
+#[test]
+#[ignore = "a long round, for an optimised build"]
 fn stability_oracle() {
-    let mix = run(Target::StabilityOracle, 700);
+    let mix = run_long(Target::StabilityOracle, 6000);
     assert_shares(
         &mix,
         &[
@@ -52,15 +79,11 @@ fn stability_oracle() {
         ],
     );
     assert!(mix.share("undecided") < 5.0, "{mix}");
-    let is_here = |path: &&Path| ELSEWHERE.iter().all(|entry| entry.0 != **path);
-    assert_reached(
-        &mix,
-        Path::ALL.iter().filter(is_here).map(|path| path.name()),
-    );
     assert_reached(&mix, LARGE.iter().map(|entry| entry.2));
 }
 
 #[test]
+#[ignore = "a long round, for an optimised build"]
 fn few_small_finite_models_are_undecided() {
     let mut mix = Mix::new();
     for seed in 0..200 {
@@ -81,9 +104,10 @@ fn few_small_finite_models_are_undecided() {
 }
 
 #[test]
+#[ignore = "a long round, for an optimised build"]
 fn unfolding() {
     assert_shares(
-        &run(Target::Unfolding, 40),
+        &run_long(Target::Unfolding, 500),
         &[
             ("stability compared", 10.0),
             ("stability compared on a large sort", 5.0),
@@ -96,8 +120,9 @@ fn unfolding() {
 }
 
 #[test]
+#[ignore = "a long round, for an optimised build"]
 fn zeros_oracle() {
-    let mix = run(Target::ZerosOracle, 300);
+    let mix = run_long(Target::ZerosOracle, 3000);
     assert_shares(
         &mix,
         &[
@@ -111,16 +136,18 @@ fn zeros_oracle() {
 }
 
 #[test]
+#[ignore = "a long round, for an optimised build"]
 fn metamorphic() {
     assert_shares(
-        &run(Target::Metamorphic, 100),
+        &run_long(Target::Metamorphic, 1000),
         &[("subtle", 25.0), ("unstable", 25.0)],
     );
 }
 
 #[test]
+#[ignore = "a long round, for an optimised build"]
 fn validity_oracle() {
-    let mix = run(Target::ValidityOracle, 30);
+    let mix = run_long(Target::ValidityOracle, 600);
     assert_shares(
         &mix,
         &[
@@ -138,9 +165,10 @@ fn validity_oracle() {
 }
 
 #[test]
+#[ignore = "a long round, for an optimised build"]
 fn invariants_oracle() {
     assert_shares(
-        &run(Target::InvariantsOracle, 80),
+        &run_long(Target::InvariantsOracle, 800),
         &[
             ("flows compared", 25.0),
             ("semiflows compared", 18.0),
@@ -155,9 +183,10 @@ fn invariants_oracle() {
 }
 
 #[test]
+#[ignore = "a long round, for an optimised build"]
 fn minsky_lockstep() {
     assert_shares(
-        &run(Target::MinskyLockstep, 150),
+        &run_long(Target::MinskyLockstep, 1000),
         &[
             ("halting", 10.0),
             ("looping", 10.0),
@@ -167,26 +196,30 @@ fn minsky_lockstep() {
 }
 
 #[test]
+#[ignore = "a long round, for an optimised build"]
 fn parse() {
-    assert_shares(&run(Target::Parse, 250), &[("read as edits", 25.0)]);
+    assert_shares(&run_long(Target::Parse, 4000), &[("read as edits", 25.0)]);
 }
 
 #[test]
+#[ignore = "a long round, for an optimised build"]
 fn pnml() {
     assert_shares(
-        &run(Target::Pnml, 500),
+        &run_long(Target::Pnml, 3000),
         &[
             ("read as edits", 20.0),
             ("symmetric nets with the right counts", 30.0),
+            ("plain nets with the right numbers", 10.0),
             ("negative differences refused", 2.0),
         ],
     );
 }
 
 #[test]
+#[ignore = "a long round, for an optimised build"]
 fn dimacs() {
     assert_shares(
-        &run(Target::Dimacs, 150),
+        &run_long(Target::Dimacs, 1500),
         &[("satisfiable", 20.0), ("unsatisfiable", 15.0)],
     );
 }

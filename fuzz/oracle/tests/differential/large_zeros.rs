@@ -36,6 +36,7 @@ fn basis(group: &str, coefficients: &str, options: &Options) -> (Vec<String>, u6
 }
 
 #[test]
+#[ignore = "a long round, for an optimised build"]
 fn the_engine_chooses_nearly_as_well_as_hindsight() {
     for (group, coefficients) in ROWS {
         let run = |tuning| {

@@ -1,5 +1,4 @@
-//! The engine as a whole, against oracles and known answers. These tests are the first judges of
-//! the mutation run.
+//! The engine as a whole, against oracles and known answers.
 
 mod fuzzed;
 mod hard_sums;

@@ -115,8 +115,15 @@ impl Draft {
 pub(super) fn sum<'a>(summands: impl Iterator<Item = (&'a [BigInt], Option<String>)>) -> String {
     let (mut text, mut line_start) = (String::new(), 0);
     for (coefficient, term) in summands {
+        let starts_with_number = term
+            .as_ref()
+            .is_some_and(|term| term.starts_with(|c: char| c.is_ascii_digit()));
         let (negative, factor) = match coefficient {
             [only] if term.is_none() => (only.is_negative(), only.magnitude().to_string()),
+            // A leading `-1` would be an element.
+            [only] if text.is_empty() && *only == -BigInt::ONE && starts_with_number => {
+                (true, "1*".to_owned())
+            }
             [only] if only.magnitude().is_one() => (only.is_negative(), String::new()),
             [only] => (only.is_negative(), format!("{}*", only.magnitude())),
             tuple => (false, element(tuple) + "*"),

@@ -14,24 +14,31 @@ use crate::trusted::lattice::{Lattice, Vector, relations};
 
 /// Of so few places, all sets are tried as supports. Of more, the sets within a few.
 const FEW_PLACES: usize = 8;
-const MOST_PLACES: usize = 140;
+/// Of more places, only the semiflows are compared, and few transitions join them.
+const MANY_PLACES: usize = 140;
+const MOST_PLACES: usize = 700;
 
 pub fn net(dice: &mut Dice<'_>) -> Draft {
     let places = dice.size(Dimension::Places, 2..=FEW_PLACES, MOST_PLACES);
     let counts: &[u8] = dice.pick::<&[u8]>(&[&[1], &[1, 1, 2], &[1, 2, 3, 4, 6], &[2, 4, 6, 9]]);
     let token = || Term::Apply(0, Vec::new());
+    let joined = match places > MANY_PLACES {
+        true => Vec::from_iter((0..FEW_PLACES).map(|_| dice.below(places))),
+        false => Vec::from_iter(0..places),
+    };
     let sum = |dice: &mut Dice<'_>| {
         let length = *dice.pick(&[1, 1, 1, 2, 2, 2, 3, 3, 0]);
         let length = dice.grown(Dimension::Arcs, length, 40);
         let mut tokens = |_| {
             let usual = usize::from(*dice.pick(counts));
             let count = dice.grown(Dimension::Multiplicities, usual, 1 << 40);
-            Monomial::new(dice.below(places), token(), count)
+            Monomial::new(*dice.pick(&joined), token(), count)
         };
         Vec::from_iter((0..length).map(&mut tokens))
     };
+    let usual = if places > MANY_PLACES { 4 } else { places };
     let transitions =
-        (0..dice.size(Dimension::Transitions, 1..=places, MOST_PLACES)).map(|number| Transition {
+        (0..dice.size(Dimension::Transitions, 1..=usual, MANY_PLACES)).map(|number| Transition {
             name: format!("t{number}"),
             takes: sum(dice),
             puts: sum(dice),
@@ -68,11 +75,13 @@ pub fn check(search: &Search<'_>, modulus: i128, mix: &mut Mix) -> Result<(), Fi
     {
         return Ok(());
     }
-    let compared = [
-        net.flows(&flows, mix),
-        net.semiflows(&semiflows, mix),
-        net.residues(&residues, modulus, mix),
-    ];
+    let mut compared = vec![net.semiflows(&semiflows, mix)];
+    if net.0.len() <= MANY_PLACES {
+        compared.extend([
+            net.flows(&flows, mix),
+            net.residues(&residues, modulus, mix),
+        ]);
+    }
     if compared.iter().any(Result::is_ok) {
         mix.note_comparison();
     }
@@ -140,7 +149,9 @@ impl Incidence {
         let supports =
             (found.iter().rev()).flat_map(|flow| (0..flow.len()).filter(|&n| flow[n] != 0));
         let mut places = BTreeSet::new();
-        for place in supports.chain(0..self.0.len()) {
+        let all = 0..self.0.len();
+        let is_moved = |&place: &usize| self.0[place].iter().any(|&effect| effect != 0);
+        for place in supports.chain(all.clone()).filter(is_moved).chain(all) {
             places.extend((places.len() < FEW_PLACES).then_some(place));
         }
         Vec::from_iter(places)
@@ -182,7 +193,7 @@ impl Incidence {
         if !minimal.is_empty() {
             mix.note("semiflows compared");
         }
-        if minimal.len() > self.basis()?.len() {
+        if self.0.len() <= MANY_PLACES && minimal.len() > self.basis()?.len() {
             mix.note("more semiflows than flows");
         }
         found.sort();

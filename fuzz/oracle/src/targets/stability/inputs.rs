@@ -68,7 +68,7 @@ pub fn general(dice: &mut Dice<'_>) -> Sample {
 /// A wrong "unstable" shows in its witness, whatever the model. A wrong "stable" shows only where
 /// few steps break the equation, so half of the models are built round a single such step.
 pub fn draw(dice: &mut Dice<'_>) -> Sample {
-    let draft = match dice.fair() % 20 {
+    let draft = match dice.fair() % 21 {
         0..=2 => {
             perhaps_stretch(
                 dice,
@@ -108,6 +108,10 @@ pub fn draw(dice: &mut Dice<'_>) -> Sample {
                 sorts(dice)
             };
             Sample::scarce(dice, sorts)
+        }
+        10 => {
+            dice.stretch(&[Places, Arcs, Elements, Elements]);
+            Sample::crowd(dice)
         }
         _ => return general(dice),
     };

@@ -49,6 +49,15 @@ fn attempt(net: &mut Net<'_>, dice: &mut Dice<'_>) -> Result<Option<Sums>, TooLa
     let needed = transition.takes.iter().chain(&transition.reads);
     let before = net.marking(needed.chain(&draft.initial), &mode)?;
     net.right = net.weigh(&before)?;
+    // With slack at some values, not every value that the step raises breaks an inequality.
+    let upwards = -(draft.equations[0].relation as i128);
+    for sum in net.right.values_mut().filter(|_| upwards != 0) {
+        if dice.one_in(2) {
+            let slack = upwards * dice.tail(1, 400) as i128;
+            sum[0] = sum[0].checked_add(slack).ok_or(TooLarge)?;
+        }
+    }
+    net.right.retain(|_, sum| sum[0] != 0);
     (net.right.len() <= MOST_VALUES)
         .then_some(())
         .ok_or(TooLarge)?;

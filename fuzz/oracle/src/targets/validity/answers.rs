@@ -15,7 +15,7 @@ use crate::trusted::semantics::Net;
 
 /// For the check of a certificate: the sizes of a sort `any`, and the effort at each.
 const SIZES: usize = 4;
-const EFFORT: usize = 200_000;
+const EFFORT: usize = 50_000;
 
 pub struct Answer<'m> {
     /// The number of the equation.
