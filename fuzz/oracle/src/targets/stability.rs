@@ -27,6 +27,7 @@ pub const FAIR: u64 = 15_000;
 const BUDGET: u64 = 600;
 /// The search is exponential in the variables of a transition.
 const FEW_VARIABLES: usize = 5;
+const FEW_MODES: usize = 2_000;
 const EFFORT: usize = 250;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,6 +84,15 @@ fn must_decide(draft: &Draft) -> bool {
             || extent::is_small(draft) && is_invariant())
 }
 
+/// Whether [`PLENTY`] promises an answer. The search may have to go through all modes.
+fn is_easy(draft: &Draft) -> bool {
+    let [elements, variables] =
+        [Dimension::Elements, Dimension::Variables].map(|d| draft.extent(d));
+    extent::is_small(draft)
+        && variables <= FEW_VARIABLES
+        && elements.pow(variables.max(2) as u32) <= FEW_MODES
+}
+
 /// Decides the first equation of a model that was read from `draft`, and replays the witness.
 pub fn decide(
     model: &Model,
@@ -97,14 +107,8 @@ pub fn decide(
             || method == Method::Basis && equation.group().order().is_some());
     let within = |work| equation.stability(method, &Options::new().tuning(tuning).max_work(work));
     let mut result = within(if enumerates { BUDGET } else { FAIR });
-    // A large model can be hard, as can listing a large sort. More work then promises no answer.
     let is_open = |stability: &Stability<'_>| match stability {
-        Stability::Undecided(limit) => {
-            *limit == Limit::Incomplete
-                || extent::is_small(draft)
-                    && tuning.listed <= Tuning::default().listed
-                    && draft.extent(Dimension::Variables) <= FEW_VARIABLES
-        }
+        Stability::Undecided(limit) => *limit == Limit::Incomplete || is_easy(draft),
         _ => false,
     };
     let required = !enumerates
