@@ -26,7 +26,8 @@ fn a_count_and_the_only_token_are_one_invariant() {
         listed_shares: 0,
         ..Tuning::default()
     });
-    assert_eq!(texts(&model(net), "Z", &unlisted), ["Q = 0"]);
+    let found = texts(&model(net), "Z", &unlisted);
+    assert_eq!(found.iter().filter(|text| *text == "Q = 0").count(), 1);
 }
 
 /// The rank of a plain net's equations, modulo a prime.

@@ -13,10 +13,8 @@ fn fuzz_jobs_shard_resume_and_compare_like_any_other() {
     let rows = desk.answers("results");
     let ending = ["job", "status", "cases", "findings"].map(|column| &rows[1][column]);
     assert_eq!(ending, ["fuzz/parse/n5/s1/fuzz", "ok", "5", "0"]);
-    assert_has(
-        &rows[1]["mix"],
-        &format!("compared={};", rows[1]["compared"]),
-    );
+    assert_eq!(rows[3]["compared"], "5");
+    assert_has(&rows[3]["mix"], "compared=5;");
     assert_has(
         &desk.read("results/index.html"),
         "<th>dimacs</th><td>2</td><td>10</td>",
