@@ -18,6 +18,8 @@ from programs import has_peer, output, own
 GROUPS = ["Z", "Z", "Z", "Z", "Z/2", "Z/6", "Z/7", "Z^2", "Z x Z/4", "Z/2 x Z/6"]
 SIGNATURES = ["f/1 g/1 h/2 a/0 b/0", "h/2 f/1 c/0", "h/2 a/0 b/0", "f/1 c/0", "a/0 b/0", "c/0"]
 MILLISECONDS_FOR_EACH_CHECK = 2000
+# Z3 does not heed that limit in all its phases.
+SECONDS_FOR_EACH_SCRIPT = 6
 
 
 def flags(seed: int, sorted_nets: bool) -> list[str]:
@@ -46,7 +48,11 @@ def compare(seed: int, sorted_nets: bool) -> str:
         if sorted_nets and "gives each token one value" in str(error):
             return "beyond SMT-LIB"
         raise
-    lines = output(["z3", "-in", f"-t:{MILLISECONDS_FOR_EACH_CHECK}"], script).splitlines()
+    limits = [f"-t:{MILLISECONDS_FOR_EACH_CHECK}", f"-T:{SECONDS_FOR_EACH_SCRIPT}"]
+    lines = output(["z3", "-in", *limits], script).splitlines()
+    if "timeout" in lines:
+        print(f"Z3 runs out of time on seed {seed}", file=sys.stderr)
+        return "unknown"
     answers = [line for line in lines if line in ("sat", "unsat", "unknown")]
     if len(answers) != script.count("(check-sat)") or any("(error" in line for line in lines):
         raise RuntimeError(f"Z3 refuses the script for\n{net}\n{lines}")
