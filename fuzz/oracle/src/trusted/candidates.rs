@@ -84,7 +84,7 @@ pub fn of_sort(net: &mut Net<'_>, sort: &Sort, mentioned: &[Ground]) -> Vec<Grou
     } else {
         terms.extend(universe.terms(sort, 0, MOST));
         terms.extend(universe.terms(sort, 2, 8));
-        terms.sort_by_cached_key(|&term| universe.tree(term).size());
+        terms.sort_by_key(|&term| universe.length(term));
     }
     let all = universe.elements(sort, SMALL);
     let most = if all.is_ok() { SMALL } else { MOST };

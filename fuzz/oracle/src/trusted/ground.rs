@@ -10,6 +10,7 @@ use super::element::TooLarge;
 
 /// The most terms that one sum may stand for.
 const MOST_LISTED: usize = 200_000;
+const MOST_SYMBOLS: usize = 2_000;
 
 pub type Ground = usize;
 
@@ -25,6 +26,8 @@ enum Head {
 pub struct Universe<'a> {
     draft: &'a Draft,
     nodes: Vec<(Head, Vec<Ground>)>,
+    /// The symbols of each as a tree.
+    lengths: Vec<usize>,
     numbers: FxHashMap<(Head, Vec<Ground>), Ground>,
 }
 
@@ -34,6 +37,7 @@ impl<'a> Universe<'a> {
         Self {
             draft,
             nodes: Vec::new(),
+            lengths: Vec::new(),
             numbers: FxHashMap::default(),
         }
     }
@@ -43,6 +47,8 @@ impl<'a> Universe<'a> {
             .numbers
             .entry((head, arguments))
             .or_insert_with_key(|node| {
+                let below = node.1.iter().map(|&argument| self.lengths[argument]);
+                self.lengths.push(below.fold(1, usize::saturating_add));
                 self.nodes.push(node.clone());
                 self.nodes.len() - 1
             })
@@ -132,6 +138,15 @@ impl<'a> Universe<'a> {
             Guard::And(parts) => parts.iter().all(|part| self.holds(part, mode)),
             Guard::Or(parts) => parts.iter().any(|part| self.holds(part, mode)),
         }
+    }
+
+    pub fn length(&self, ground: Ground) -> usize {
+        self.lengths[ground]
+    }
+
+    /// Whether its [`tree`](Self::tree) is affordable. A step can double the length of a token.
+    pub fn is_short(&self, ground: Ground) -> bool {
+        self.length(ground) <= MOST_SYMBOLS
     }
 
     pub fn tree(&self, ground: Ground) -> Term {

@@ -42,7 +42,7 @@ fn assert_reached<'a>(mix: &Mix, labels: impl Iterator<Item = &'a str>) {
 fn owner(path: Path) -> Target {
     use Path::*;
     match path {
-        BigMarkings | Join => Target::ValidityOracle,
+        BigMarkings | Join | Watching => Target::ValidityOracle,
         JoinInProduct | LatticeWalk | FlatBox | OnlySummands | BigBoxes | CompletionOvertakes
         | BitsetTakesOver => Target::ZerosOracle,
         _ => Target::StabilityOracle,
@@ -176,8 +176,8 @@ fn invariants_oracle() {
             ("torsion for a composite modulus", 2.5),
             ("sorted invariants confirmed", 35.0),
             ("confirmed at several sizes", 8.0),
-            ("planted one follows", 18.0),
-            ("planted one with components follows", 3.0),
+            ("planted one follows", 15.0),
+            ("planted one with components follows", 2.0),
         ],
     );
 }

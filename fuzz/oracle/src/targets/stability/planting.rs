@@ -58,7 +58,7 @@ fn attempt(net: &mut Net<'_>, dice: &mut Dice<'_>) -> Result<Option<Sums>, TooLa
         }
     }
     net.right.retain(|_, sum| sum[0] != 0);
-    (net.right.len() <= MOST_VALUES)
+    (net.right.len() <= MOST_VALUES && net.right.keys().all(|&value| net.universe.is_short(value)))
         .then_some(())
         .ok_or(TooLarge)?;
     let step = Step {

@@ -64,7 +64,10 @@ pub fn add(draft: &mut Draft, dice: &mut Dice<'_>) {
             let weighed = nets.iter_mut().try_for_each(|(reached, net)| {
                 net.ask(equation)?;
                 for (marking, _) in reached.markings.iter().take(horizon) {
-                    let sums = net.weigh(marking)?.into_iter();
+                    let sums = net
+                        .weigh(marking)?
+                        .into_iter()
+                        .filter(|sum| net.universe.is_short(sum.0));
                     amounts.push(
                         sums.map(|(v, sum)| (net.universe.tree(v), sum[0]))
                             .collect(),

@@ -81,6 +81,10 @@ fn settle(draft: &mut Draft) {
         let net = &mut Net::new(draft, &draft.equations[0]).ok()?;
         let initial = net.marking(&draft.initial, &[]).ok()?;
         let marking = Filler::new(net, EFFORT).satisfying(initial, None).ok()??;
+        marking
+            .keys()
+            .all(|slot| net.universe.is_short(slot.1))
+            .then_some(())?;
         let monomial =
             |((place, token), count)| Monomial::new(place, net.universe.tree(token), count);
         Some(marking.into_iter().map(monomial).collect())
