@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::induction::{Setting, Support};
 use super::tactics::{Breadth, Tactics};
@@ -95,7 +95,7 @@ impl<'m> Prover<'m> {
         options: &Options,
         work: u64,
     ) -> Result<bool, Limit> {
-        let (meter, mut for_kills, mut cut) = (Meter::start(options), work, Vec::new());
+        let (meter, mut for_kills, mut cut) = (Meter::start(options), work, FxHashSet::default());
         let kills = |counting: bool, breadth: Breadth| {
             suspects.iter().map(move |&transition| Task::Kill {
                 transition,
@@ -158,7 +158,7 @@ impl<'m> Prover<'m> {
                     self.failed.insert(task, self.facts.len());
                 }
                 Err(Limit::Work) if is_kill => for_kills = 0,
-                Err(Limit::Work) => cut.push(task),
+                Err(Limit::Work) => cut.extend([task]),
                 Err(limit) => return Err(limit),
             }
         }
