@@ -1,6 +1,6 @@
 //! The reader must refuse a difference exactly if it goes below 0 in a mode that the guard allows.
 
-use apn_engine::Model;
+use apn_engine::{BigInt, Model};
 use apn_generators::testing::{Draft, Equation};
 
 use crate::confirm::{sized, small_sizes};
@@ -50,6 +50,25 @@ pub fn goes_below_zero(draft: &Draft) -> Result<Option<bool>, TooLarge> {
     Ok(complete.then_some(false))
 }
 
+/// Whether a refusal is about a size that only cancelling terms rule out. They name no element.
+fn is_below_least_size(draft: &Draft, refusal: &str) -> bool {
+    let mut uncancelled = draft.clone();
+    let sides = uncancelled
+        .transitions
+        .iter_mut()
+        .flat_map(|t| t.sides_mut());
+    for side in sides.chain([&mut uncancelled.initial]) {
+        let all = side.clone();
+        side.retain(|arc| {
+            let alike = all
+                .iter()
+                .filter(|other| (other.place, &other.term) == (arc.place, &arc.term));
+            alike.map(|other| &other.count).sum::<BigInt>() != BigInt::ZERO
+        });
+    }
+    refusal.contains("goes below 0") && goes_below_zero(&uncancelled) != Ok(Some(false))
+}
+
 /// The model, unless it is rightly refused.
 pub fn check(draft: &Draft, mix: &mut Mix) -> Result<Option<Model>, Finding> {
     let huge = draft.sorts.iter().any(|sort| sort.kind.size() > Some(1000));
@@ -73,7 +92,7 @@ pub fn check(draft: &Draft, mix: &mut Mix) -> Result<Option<Model>, Finding> {
         }
         Err(error) => {
             ensure(
-                short != Some(false),
+                short != Some(false) || is_below_least_size(draft, &error.to_string()),
                 "a sound difference is refused",
                 || error.to_string(),
             )?;

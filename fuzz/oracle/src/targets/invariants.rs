@@ -22,6 +22,10 @@ use crate::trusted::semantics::Net;
 const WORK: u64 = 300_000;
 /// The sizes of a sort `any` that are tried.
 const SIZES: usize = 4;
+/// More places can have too many semiflows for that work.
+const FEW_PLACES: usize = 12;
+/// The tokens that the oracle weighs to confirm an invariant at one size.
+const MOST_WEIGHED: usize = 200_000;
 const MODULI: [i128; 8] = [2, 3, 4, 5, 6, 8, 9, 12];
 
 /// A comparison that the oracle may be unable to afford.
@@ -152,6 +156,7 @@ impl Search<'_> {
         if let Some(limit) = found.limit() {
             let is_excused = !plain::is_plain(self.draft)
                 || !extent::is_small(self.draft)
+                || self.draft.places.len() > FEW_PLACES
                 || self.is_cramped && limit == Limit::Memory;
             ensure(is_excused, "a small plain net reaches a limit", || {
                 limit.to_string()
@@ -194,11 +199,14 @@ fn fault(draft: &Draft, equation: &Equation) -> Result<Option<String>, TooLarge>
     if !net.satisfies(&initial)? {
         return Ok(Some("the initial marking breaks it".into()));
     }
+    let mut left = MOST_WEIGHED;
     for (number, transition) in draft.transitions.iter().enumerate() {
         for mode in every_mode(net, number)?.0 {
-            if let Some([taken, put]) = net.arcs(number, &mode)?
-                && net.weigh(&taken)? != net.weigh(&put)?
-            {
+            let Some([taken, put]) = net.arcs(number, &mode)? else {
+                continue;
+            };
+            left = left.checked_sub(taken.len() + put.len()).ok_or(TooLarge)?;
+            if net.weigh(&taken)? != net.weigh(&put)? {
                 return Ok(Some(format!("{} changes it", transition.name)));
             }
         }
