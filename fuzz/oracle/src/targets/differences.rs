@@ -52,12 +52,9 @@ pub fn goes_below_zero(draft: &Draft) -> Result<Option<bool>, TooLarge> {
 
 /// Whether a refusal is about a size that only cancelling terms rule out. They name no element.
 fn is_below_least_size(draft: &Draft, refusal: &str) -> bool {
-    let mut uncancelled = draft.clone();
-    let sides = uncancelled
-        .transitions
-        .iter_mut()
-        .flat_map(|t| t.sides_mut());
-    for side in sides.chain([&mut uncancelled.initial]) {
+    let mut reduced = draft.clone();
+    let sides = reduced.transitions.iter_mut().flat_map(|t| t.sides_mut());
+    for side in sides.chain([&mut reduced.initial]) {
         let all = side.clone();
         side.retain(|arc| {
             let alike = all
@@ -66,7 +63,7 @@ fn is_below_least_size(draft: &Draft, refusal: &str) -> bool {
             alike.map(|other| &other.count).sum::<BigInt>() != BigInt::ZERO
         });
     }
-    refusal.contains("goes below 0") && goes_below_zero(&uncancelled) != Ok(Some(false))
+    refusal.contains("goes below 0") && goes_below_zero(&reduced) == Ok(Some(true))
 }
 
 /// The model, unless it is rightly refused.

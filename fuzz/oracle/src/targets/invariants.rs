@@ -23,7 +23,7 @@ const WORK: u64 = 300_000;
 /// The sizes of a sort `any` that are tried.
 const SIZES: usize = 4;
 /// More places can have too many semiflows for that work.
-const FEW_PLACES: usize = 12;
+const EASY_PLACES: usize = 12;
 /// The tokens that the oracle weighs to confirm an invariant at one size.
 const MOST_WEIGHED: usize = 200_000;
 const MODULI: [i128; 8] = [2, 3, 4, 5, 6, 8, 9, 12];
@@ -156,7 +156,7 @@ impl Search<'_> {
         if let Some(limit) = found.limit() {
             let is_excused = !plain::is_plain(self.draft)
                 || !extent::is_small(self.draft)
-                || self.draft.places.len() > FEW_PLACES
+                || self.draft.places.len() > EASY_PLACES
                 || self.is_cramped && limit == Limit::Memory;
             ensure(is_excused, "a small plain net reaches a limit", || {
                 limit.to_string()
