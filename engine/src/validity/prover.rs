@@ -10,6 +10,9 @@ use crate::algebra::workspace::Workspace;
 use crate::model::{EquationData, Model};
 use crate::options::{Limit, Meter, Options};
 
+/// However many lemmas there are, a turn costs about so many budgets for each goal that was asked for.
+pub(super) const TURN: u64 = 32;
+
 /// Why a claim holds in all reachable markings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Basis {
@@ -118,6 +121,7 @@ impl<'m> Prover<'m> {
                     .chain(kills(false, Breadth::Filtered)),
             );
         }
+        let end = (self.work).saturating_add(work.saturating_mul(TURN * wanted as u64));
         while goals[..wanted]
             .iter()
             .any(|goal| !self.proved.contains_key(goal))
@@ -141,6 +145,9 @@ impl<'m> Prover<'m> {
             else {
                 return Ok(for_kills == 0 || !cut.is_empty());
             };
+            if self.work > end {
+                return Ok(true);
+            }
             let is_kill = matches!(task, Task::Kill { .. });
             self.space.meter = meter.fork(if is_kill { for_kills } else { work });
             let outcome = self

@@ -114,3 +114,21 @@ fn the_markings_of_several_sizes_are_counted_as_seen() {
         .unwrap();
     assert_eq!(seen, 45);
 }
+
+#[test]
+fn many_lemmas_do_not_multiply_the_limit_on_work() {
+    const LIMIT: u64 = 500;
+    // Each claim holds initially, and no search within the limit refutes it.
+    let claims = (0..600).map(|n| format!("inequality e{n}: A + {n}*B <= 1000000000\n"));
+    let net = "places A B\ntransition t\nput A: 1\nput B: 1\n";
+    let model = model(&format!("{net}{}", String::from_iter(claims)));
+    let first = Vec::from_iter(model.equations().take(1));
+    let mut work = 0;
+    model
+        .assess(&first, &Options::new().max_work(LIMIT), |_, answer| {
+            assert!(matches!(answer.validity(), Validity::Undecided(_)));
+            work = answer.work();
+        })
+        .unwrap();
+    assert!((LIMIT..200 * LIMIT).contains(&work), "{work}");
+}
