@@ -2,11 +2,13 @@
 //! under printing and reading again.
 //!
 //! Each input is read as it is, and also as edits to a well-formed document, which gets past the
-//! first line without a corpus.
+//! first line without a corpus. `parse` also reads that document in two spellings.
+
+mod spelling;
 
 use apn_engine::{Method, Model, Options, SmtEncoding, Stability, Tuning};
 use apn_generators::Cnf;
-use apn_generators::testing::{Dice, Sample, Sorts};
+use apn_generators::testing::{Dice, Draft, Sample, Sorts};
 
 use super::knobs;
 use super::stability::{CLASSIC, SORTED};
@@ -118,6 +120,26 @@ pub(super) fn check_model(bytes: &[u8]) -> Result<bool, String> {
     Ok(true)
 }
 
+/// Another spelling of a document must give the same model.
+fn check_spelling(document: &str, dice: &mut Dice<'_>) -> Result<(), String> {
+    let printed = |bytes: &[u8]| match Model::read(bytes) {
+        Ok(model) => Ok(model.to_string()),
+        Err(error) => Err(format!(
+            "a valid model is refused: {error}\n\n{}",
+            String::from_utf8_lossy(bytes)
+        )),
+    };
+    let other = spelling::respelled(document, dice);
+    let (expected, found) = (printed(document.as_bytes())?, printed(&other)?);
+    if found != expected {
+        let other = String::from_utf8_lossy(&other);
+        return Err(format!(
+            "the spelling changes a model\n\n{other}\nis read as\n{found}\nand not as\n{expected}"
+        ));
+    }
+    Ok(())
+}
+
 pub fn check_apn(bytes: &[u8], mix: &mut Mix) -> Result<(), String> {
     let dice = &mut Dice::from_bytes(bytes);
     let seeded = &mut Dice::seeded(dice.number(1 << 40));
@@ -131,12 +153,23 @@ pub fn check_apn(bytes: &[u8], mix: &mut Mix) -> Result<(), String> {
     if seeded.one_in(8) {
         seeded.stretch(&[CLASSIC, SORTED].concat());
     }
-    let document = match sorts.get(seeded.below(8)) {
+    let sample = match sorts.get(seeded.below(8)) {
         Some(&sorts) => Sample::sorted(seeded, sorts),
         None => Sample::small(seeded),
     };
-    let document = document.draft.to_string();
-    check_both(bytes, &edited(&document, APN_WORDS, dice), mix, check_model)
+    let draft = Draft {
+        comments: Vec::new(),
+        ..sample.draft
+    };
+    let document = draft.to_string();
+    check_spelling(&document, seeded)?;
+    mix.note_comparison();
+    // A model that survives its edits is decided and exported too, which costs three spellings.
+    let edits = match seeded.one_in(2) {
+        true => edited(&document, APN_WORDS, dice),
+        false => Vec::new(),
+    };
+    check_both(bytes, &edits, mix, check_model)
 }
 
 /// Whether the formula is read, and if so whether its net is unstable, within some work.

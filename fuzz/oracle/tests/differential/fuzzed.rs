@@ -198,7 +198,10 @@ fn minsky_lockstep() {
 #[test]
 #[ignore = "a long round, for an optimised build"]
 fn parse() {
-    assert_shares(&run_long(Target::Parse, 4000), &[("read as edits", 25.0)]);
+    assert_shares(
+        &run_long(Target::Parse, 8000),
+        &[("compared", 100.0), ("read as edits", 12.5)],
+    );
 }
 
 #[test]
