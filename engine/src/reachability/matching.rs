@@ -19,6 +19,8 @@ pub(super) struct Matcher<'m> {
     pub rule: Rule<'m>,
     /// Tokens that each step needs, by places, each with its variables and whether its place has more.
     patterns: Vec<(Monomial, Vec<u32>, bool)>,
+    /// For each variable, whether an input arc has it. The others cannot enable a step.
+    is_taken: Vec<bool>,
 }
 
 /// One choice: of a token for a pattern, or of a value for a variable.
@@ -63,7 +65,15 @@ impl<'m> Matcher<'m> {
                 ));
             }
         }
-        Self { rule, patterns }
+        let mut is_taken = vec![false; rule.data.sorts.len()];
+        for variable in terms.variables(rule.data.takes.iter().map(|arc| arc.term)) {
+            is_taken[variable as usize] = true;
+        }
+        Self {
+            rule,
+            patterns,
+            is_taken,
+        }
     }
 
     /// A place without whose tokens there is no step.
@@ -75,6 +85,12 @@ impl<'m> Matcher<'m> {
     pub fn first_token(&self) -> Option<&Monomial> {
         let ground = self.patterns.iter().find(|pattern| pattern.1.is_empty());
         ground.map(|pattern| &pattern.0)
+    }
+
+    /// One without a value, from an input arc if there is one.
+    fn next_variable(&self, mode: &[Option<TermId>]) -> Option<usize> {
+        let open = (0..mode.len()).filter(|&variable| mode[variable].is_none());
+        open.min_by_key(|&variable| !self.is_taken[variable])
     }
 
     /// Backtracks over a token for each pattern, and then a value for each variable that is left.
@@ -170,7 +186,7 @@ impl<'m> Matcher<'m> {
                         holes.push((hole, part));
                         true
                     })
-            } else if let Some(variable) = mode.iter().position(Option::is_none) {
+            } else if let Some(variable) = self.next_variable(&mode) {
                 let Some(&value) = net.values_of(sorts[variable])?.get(level.next_alternative)
                 else {
                     continue;
@@ -180,7 +196,11 @@ impl<'m> Matcher<'m> {
             } else {
                 values.clear();
                 values.extend(mode.iter().flatten());
-                net.try_mode(transition, &self.rule, &values, marking_size, visit)?;
+                if !net.try_mode(transition, &self.rule, &values, marking_size, visit)? {
+                    let is_idle = |level: &&Level| !self.is_taken[bound[level.mark] as usize];
+                    let idle = levels[patterns.len()..].iter().rev().take_while(is_idle);
+                    levels.truncate(levels.len() - idle.count());
+                }
                 continue;
             };
             level.next_alternative += 1;

@@ -127,9 +127,9 @@ impl<'m> Assumptions<'m> {
                     .prepared
                     .get_mut(&number)
                     .expect("each relevant lemma is prepared");
-                if let Some(value) = lemma.lacking(space, taken)? {
+                if let Some(obstacles) = lemma.lacking(space, taken)? {
                     used.insert(number);
-                    lemma.narrow(space, &mut cases, &case, &[], value)?;
+                    lemma.narrow(space, &mut cases, &case, &obstacles)?;
                     continue 'cases;
                 }
             }

@@ -3,9 +3,9 @@
 //! This gives each weight a copy of its place. So "no" is always right, and "yes" is right where
 //! each token has one value.
 
-use num_bigint::BigInt;
+use num_bigint::{BigInt, Sign};
 use num_traits::{Signed, Zero};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::showing::Showing;
 use crate::algebra::group::Element;
@@ -49,6 +49,26 @@ pub(super) fn rows(
         .enumerate()
         .map(row)
         .collect()
+}
+
+/// Given that the `shown` coefficients cannot make up `rest`, a test that one of any further
+/// coefficients must pass for that to change.
+pub(super) fn remedy<'a>(
+    equation: &EquationData,
+    shown: FxHashSet<&'a Element>,
+    rest: &Amount,
+) -> impl Fn(&Element) -> bool + use<'a> {
+    let lacks_sign = |&(factor, sign): &(usize, Sign)| {
+        equation.group.moduli()[factor].is_zero()
+            && sign != Sign::NoSign
+            && (rest.coefficients()).all(|part| part.0[factor].sign() != -sign)
+            && shown.iter().all(|part| part.0[factor].sign() != sign)
+    };
+    let lacking = (rest.least.0.iter().map(BigInt::sign).enumerate()).find(lacks_sign);
+    move |coefficient| match lacking {
+        Some((factor, sign)) => coefficient.0[factor].sign() == sign,
+        None => !shown.contains(coefficient),
+    }
 }
 
 /// Remembers answers, since most values ask the same.

@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::balance::Balances;
+use super::balance::{Balances, remedy};
 use super::completion::{Completion, Problem};
 use super::effect::{has_effect, may_break, modes, rises};
 use super::showing::Showing;
@@ -42,9 +42,11 @@ pub(super) struct Splitting<'m> {
 }
 
 /// Values at which a case fails, and the sums whose other values they might meet to mend that.
-struct Obstacles<'c> {
+pub(super) struct Obstacles<'c> {
     values: Vec<TermId>,
     sums: Vec<&'c Sum>,
+    /// What no tokens can make up, if that is the failure.
+    rest: Option<Amount>,
 }
 
 /// Drops the values, each with its condition, that are instances of one without a condition. To
@@ -114,14 +116,19 @@ impl<'m> Splitting<'m> {
         space: &mut Workspace,
         mut values: Vec<TermId>,
         taken: &Sum,
-    ) -> Result<Option<TermId>, Limit> {
+    ) -> Result<Option<Obstacles<'static>>, Limit> {
         // A ground value leaves the fewest ways out.
         values.sort_by_key(|&value| !space.terms.is_ground(value));
         let taken = taken.table(&space.terms, &self.showing.equation.group);
         for value in values {
             let rest = self.rest(space, &taken, value)?;
             if !(self.balances).is_possible(space, &self.showing, value, &rest, None)? {
-                return Ok(Some(value));
+                // Another token that the step takes can do no more for it than a further token could.
+                return Ok(Some(Obstacles {
+                    values: vec![value],
+                    sums: Vec::new(),
+                    rest: Some(rest),
+                }));
             }
         }
         Ok(None)
@@ -158,9 +165,8 @@ impl<'m> Splitting<'m> {
         let mut cases = modes(space, equation, transition, &context, &weighings)?;
         let (mut unknown, mut needs_all_modes) = (false, false);
         while let Some(case) = cases.next(space, |sums| may_break(equation, &sums[0]))? {
-            if let Some(Obstacles { values, sums }) = self.obstacles(space, &case)? {
-                (values.into_iter())
-                    .try_for_each(|value| self.narrow(space, &mut cases, &case, &sums, value))?;
+            if let Some(obstacles) = self.obstacles(space, &case)? {
+                self.narrow(space, &mut cases, &case, &obstacles)?;
                 continue;
             }
             if !space.terms.has_exact_sizes() {
@@ -221,6 +227,7 @@ impl<'m> Splitting<'m> {
         let at = |values| Obstacles {
             values,
             sums: vec![&case.sums[0], &case.sums[1]],
+            rest: None,
         };
         let (equation, mut profile) = (self.showing.equation, self.context.clone());
         profile.scan(&space.terms, case.sums.iter().flat_map(Sum::terms), &[]);
@@ -233,15 +240,9 @@ impl<'m> Splitting<'m> {
             return Ok(uncovered.map(|value| at(vec![value])));
         }
         let values = profile.values(space, &case.sums[1], 0)?.0;
-        if let Some(value) = self.unbalanced(space, values, &case.sums[1])? {
-            // Another token that the step takes can do no more for it than a further token could.
-            return Ok(Some(Obstacles {
-                values: vec![value],
-                sums: Vec::new(),
-            }));
-        }
-        if !equation.is_inequality() {
-            return Ok(None);
+        let unbalanced = self.unbalanced(space, values, &case.sums[1])?;
+        if unbalanced.is_some() || !equation.is_inequality() {
+            return Ok(unbalanced);
         }
         let [effect, taken] =
             [&case.sums[0], &case.sums[1]].map(|sum| sum.table(&space.terms, &equation.group));
@@ -258,21 +259,37 @@ impl<'m> Splitting<'m> {
     }
 
     /// A value at which no satisfying marking has tokens that weigh `taken`.
-    pub fn lacking(&mut self, space: &mut Workspace, taken: &Sum) -> Result<Option<TermId>, Limit> {
+    pub fn lacking(
+        &mut self,
+        space: &mut Workspace,
+        taken: &Sum,
+    ) -> Result<Option<Obstacles<'static>>, Limit> {
         let mut profile = self.context.clone();
         profile.scan(&space.terms, taken.terms(), &[]);
         let values = profile.values(space, taken, 0)?.0;
         self.unbalanced(space, values, taken)
     }
 
-    /// Opens the instances of a case in which `value` meets a pattern, or a value of the
-    /// right-hand side or of `sums`, that it does not meet yet.
+    /// Opens the instances of a case in which one of the obstacles may be gone.
     pub fn narrow(
         &self,
         space: &mut Workspace,
         cases: &mut Cases<'_>,
         case: &Rc<Case>,
-        sums: &[&Sum],
+        obstacles: &Obstacles<'_>,
+    ) -> Result<(), Limit> {
+        (obstacles.values.iter())
+            .try_for_each(|&value| self.narrow_at(space, cases, case, obstacles, value))
+    }
+
+    /// Opens those in which `value` meets a pattern, or a value of the right-hand side or of
+    /// `sums`, that it does not meet yet.
+    fn narrow_at(
+        &self,
+        space: &mut Workspace,
+        cases: &mut Cases<'_>,
+        case: &Rc<Case>,
+        Obstacles { sums, rest, .. }: &Obstacles<'_>,
         value: TermId,
     ) -> Result<(), Limit> {
         if space
@@ -283,15 +300,19 @@ impl<'m> Splitting<'m> {
             return Ok(());
         }
         Path::Narrowing.note();
-        let mut others = Vec::new();
+        let (mut shown, mut unmet) = (FxHashSet::default(), Vec::new());
         for pattern in &self.showing.patterns {
-            others.extend(
-                pattern
-                    .showing(space, value)?
-                    .is_none()
-                    .then_some([pattern.value, pattern.condition]),
-            );
+            match pattern.showing(space, value)? {
+                Some(_) => shown.extend([&pattern.weight.coefficient]),
+                None => unmet.push(pattern),
+            }
         }
+        // Patterns that cannot help would be met in all their combinations.
+        if let Some(rest) = rest {
+            let helps = remedy(self.showing.equation, shown, rest);
+            unmet.retain(|pattern| helps(&pattern.weight.coefficient));
+        }
+        let mut others = Vec::from_iter(unmet.iter().map(|other| [other.value, other.condition]));
         let terms = &mut space.terms;
         for summand in [&*self.right.sum]
             .into_iter()

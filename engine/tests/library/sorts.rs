@@ -346,3 +346,57 @@ fn the_unfolding_has_the_same_steps_or_is_refused() {
             .contains("10000300000 places")
     );
 }
+
+#[test]
+fn the_outputs_of_a_step_that_is_not_enabled_cost_nothing() {
+    for take in ["all + X", "2*all - X"] {
+        let net = model(&format!(
+            "sort S = 1..40\nplaces A B : S\ninitial A: all
+            transition t\nput B: Y + Z\ntake A: {take}"
+        ));
+        let found = net.explore(&Options::new().max_work(10_000));
+        assert_eq!(
+            (found.markings(), found.steps(), found.limit()),
+            (1, 0, None)
+        );
+    }
+}
+
+#[test]
+fn an_overspent_value_is_not_held_against_weights_that_only_add_to_it() {
+    let weights = [
+        "f(g(P), P, P)",
+        "g(g(P))",
+        "f(P, P, c)",
+        "f(P, g(d), P)",
+        "f(d, P, P)",
+        "f(P, P, g(P))",
+        "g(f(P, d, P))",
+        "f(c, d, P)",
+    ];
+    let (mut places, mut left) = (String::from("A"), String::from("A"));
+    for (number, weight) in weights.iter().enumerate() {
+        places += &format!(" P{number}");
+        left += &format!(
+            " + {}*{}",
+            1 + number % 3,
+            weight.replace('P', &format!("P{number}"))
+        );
+    }
+    // The step can only take all that there is. With one token to spare, it can change the sum.
+    for (spare, expected) in [("", true), (" + g(c)", false)] {
+        let net = model(&format!(
+            "sort T = f(T, T, T) | g(T) | c | d\nplaces {places} : T
+            transition t\ntake A: V + W + X + Y + Z\nput A: f(c, d, c) + f(d, c, c) + 2*c + d
+            equation e: {left} = f(c, d, c) + f(d, c, c) + 2*c + d{spare}"
+        ));
+        let equation = net.equations().next().unwrap();
+        let decision =
+            (equation.stability(Method::Auto, &Options::new().max_work(50_000))).unwrap();
+        match decision.stability() {
+            Stability::Stable(_) => assert!(expected),
+            Stability::Unstable(_) => assert!(!expected),
+            other => panic!("{other:?}"),
+        }
+    }
+}
