@@ -3,6 +3,7 @@
 use std::error::Error;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use apn_oracle::testing::{Saved, Target};
 
@@ -29,7 +30,8 @@ fn run() -> Result<PathBuf, Box<dyn Error>> {
         .with_file_name("regressions")
         .join(format!("{}-{id}", target.name()));
     std::panic::set_hook(Box::new(|_| {}));
-    let saved = Saved::shrunk(target, &bytes).ok_or("this artifact does not fail")?;
+    let saved =
+        Saved::shrunk(target, &bytes, Duration::MAX).ok_or("this artifact does not fail")?;
     let path = path.with_extension(saved.extension);
     fs::write(&path, saved.content)?;
     Ok(path)

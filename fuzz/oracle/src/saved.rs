@@ -1,5 +1,7 @@
 //! A failing input as a file, and the way back from that file to its finding.
 
+use std::time::{Duration, Instant};
+
 use crate::mix::Mix;
 use crate::regression::Case;
 use crate::shrink::shrink;
@@ -25,9 +27,9 @@ impl Saved {
         }
     }
 
-    /// As small as the same kind of finding allows, or `None` if the input does not fail. A panic
-    /// is a finding too, and goes through the panic hook each time.
-    pub fn shrunk(target: Target, bytes: &[u8]) -> Option<Self> {
+    /// As small as the same kind of finding and the `budget` allow, or `None` if the input does not
+    /// fail. A panic is a finding too, and goes through the panic hook each time.
+    pub fn shrunk(target: Target, bytes: &[u8], budget: Duration) -> Option<Self> {
         let Ok(Some(case)) = target.try_case(bytes) else {
             let finding = target.run(bytes, &mut Mix::new()).err();
             return finding.map(|_| Self::whole(target, bytes));
@@ -41,11 +43,13 @@ impl Saved {
             ..case.clone()
         };
         if same(&small) {
+            let start = Instant::now();
             small.draft = shrink(small.draft.clone(), |draft| {
-                same(&Case {
-                    draft: draft.clone(),
-                    ..small
-                })
+                start.elapsed() < budget
+                    && same(&Case {
+                        draft: draft.clone(),
+                        ..small
+                    })
             });
         } else {
             small = case;

@@ -13,9 +13,9 @@ use crate::run::measure::limit_memory;
 use crate::run::supervisor::{GRACE, supervise};
 use crate::run::worker::{Request, reached};
 
-/// For the search among models that end their worker.
+/// For the search for a smaller model.
 const BUDGET: Duration = Duration::from_secs(20);
-/// In that search, a model that takes this long passes for one that hangs.
+/// Among models that end their worker, one that takes this long passes for one that hangs.
 const SLOW: Duration = Duration::from_millis(200);
 
 /// The extension and the content.
@@ -67,7 +67,7 @@ impl Shrinking {
         let whole = file(Saved::whole(target, &input));
         reached(&whole)?;
         let small = match self.failure.loss {
-            None => Saved::shrunk(target, &input).map(file),
+            None => Saved::shrunk(target, &input, BUDGET).map(file),
             Some(loss) => {
                 // The probes have the limit. The search needs its own copies of the model.
                 limit_memory(u64::MAX);
