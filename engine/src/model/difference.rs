@@ -2,6 +2,7 @@
 
 use num_bigint::BigInt;
 use num_traits::Signed;
+use rustc_hash::FxHashSet;
 
 use super::marking::{Monomial, instantiate, multiset};
 use super::{Model, TransitionData};
@@ -9,13 +10,16 @@ use crate::algebra::cases::{Cases, spacings};
 use crate::algebra::group::Group;
 use crate::algebra::representatives::Profile;
 use crate::algebra::sizes::{Finding, at_every_size};
+use crate::algebra::sort::{Kind, SortId};
 use crate::algebra::sum::Sum;
-use crate::algebra::term::{TermId, Terms};
+use crate::algebra::term::{Head, TermId, Terms, narrow};
 use crate::algebra::workspace::Workspace;
 use crate::options::{Limit, Options};
 
 /// Reading a model has no limits of its own, and must end.
 const WORK: u64 = 50_000_000;
+/// The shapes of the modes that are tried, before the search over the modes takes over.
+const SHAPES: usize = 1_000;
 
 /// A mode that the guard allows, and a token of which the difference then has too few.
 pub(crate) struct Shortfall {
@@ -33,7 +37,7 @@ impl Model {
         difference: &[Monomial],
     ) -> Result<Option<Shortfall>, Limit> {
         let mut space = Workspace::new(&self.terms, &Options::new().max_work(WORK));
-        if is_paid_for(&mut space, difference)? {
+        if is_paid_in_each_shape(&mut space, &transition.sorts, difference)? {
             return Ok(None);
         }
         match at_every_size(&mut space, self.least_sizes(), |space| {
@@ -50,13 +54,66 @@ impl Model {
     }
 }
 
+/// `all` of a product or of a finite free sort is a sum of shapes, such as `none + some(all)`. A
+/// variable is an instance of one of them only once it has a shape too.
+fn is_paid_in_each_shape(
+    space: &mut Workspace,
+    sorts: &[SortId],
+    difference: &[Monomial],
+) -> Result<bool, Limit> {
+    let (mut sorts, mut open, mut shapes) = (sorts.to_vec(), vec![difference.to_vec()], 0);
+    while let Some(difference) = open.pop() {
+        if is_paid_for(space, &difference)? {
+            continue;
+        }
+        let terms = &mut space.terms;
+        let debts = difference.iter().filter(|debt| debt.count.is_negative());
+        let variables = terms.variables(debts.map(|debt| debt.term));
+        let with_heads = |number: u32| Some((number, heads(terms, sorts[number as usize])?));
+        let Some((number, heads)) = variables.into_iter().find_map(with_heads) else {
+            return Ok(false);
+        };
+        shapes += heads.len();
+        if shapes > SHAPES || heads.len() * difference.len() > SHAPES {
+            return Ok(false);
+        }
+        let variable = terms.variable(number);
+        for (head, parts) in heads {
+            let fresh = sorts.len()..sorts.len() + parts.len();
+            sorts.extend(parts);
+            let parts = Vec::from_iter(fresh.map(|number| terms.variable(narrow(number))));
+            let shape = terms.make(head, &parts);
+            let shaped = |tokens: &Monomial| Monomial {
+                term: terms.replace(tokens.term, &[(variable, shape)]),
+                ..tokens.clone()
+            };
+            open.push(difference.iter().map(shaped).collect());
+        }
+    }
+    Ok(true)
+}
+
+/// What a value of a product or of a finite free sort starts with, and the sorts below that.
+fn heads(terms: &Terms, sort: SortId) -> Option<Vec<(Head, Vec<SortId>)>> {
+    let sorts = terms.sorts();
+    let constructor = |symbol| (Head::Symbol(symbol), sorts.arguments(symbol).to_vec());
+    match sorts.kind(sort) {
+        Kind::Product(parts) => Some(vec![(Head::Tuple, parts.to_vec())]),
+        Kind::Free(symbols) if sorts.is_finite(sort) => {
+            Some(symbols.clone().map(constructor).collect())
+        }
+        _ => None,
+    }
+}
+
 /// Whether each subtracted term is an instance of added ones that serve no other, as in `all - X`.
 /// Then neither the mode nor a size matters.
 fn is_paid_for(space: &mut Workspace, difference: &[Monomial]) -> Result<bool, Limit> {
     let (debts, mut funds): (Vec<Monomial>, Vec<Monomial>) =
         (difference.iter().cloned()).partition(|tokens| tokens.count.is_negative());
-    // Ground terms serve only their equals, and those have cancelled.
-    funds.retain(|fund| !space.terms.is_ground(fund.term));
+    // Ground terms serve only their equals.
+    let owed = FxHashSet::from_iter(debts.iter().map(|debt| debt.term));
+    funds.retain(|fund| !space.terms.is_ground(fund.term) || owed.contains(&fund.term));
     for mut debt in debts {
         space.spend(funds.len())?;
         for fund in &mut funds {

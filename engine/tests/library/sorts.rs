@@ -400,3 +400,64 @@ fn an_overspent_value_is_not_held_against_weights_that_only_add_to_it() {
         }
     }
 }
+
+#[test]
+fn a_number_that_says_its_sort_has_one_meaning() {
+    for site in ["1..4", "any"] {
+        for token in ["Site(Site)", "Site(Site, Site)", "Site | f(Token)"] {
+            let text = format!("sort Site = {site}\nsort Token = none | {token}\nplaces P : Site");
+            let error = Model::parse(&text).unwrap_err().to_string();
+            assert!(
+                error.contains("both a constructor and a numbered sort"),
+                "{error}"
+            );
+        }
+    }
+    for name in ["not", "Not", "next", "all", "true", "and", "P", "red"] {
+        let printed = model(&format!(
+            "sort {name} = 1..4\nsort Light = red | green\nsort Box = Light(Light)\nplaces P : {name}
+            equation e: [$not P = 1]*({name}(2), red)@P + (P, green) = 0"
+        )).to_string();
+        assert!(
+            printed.contains(&format!("({name}(2), red)@P")),
+            "{printed}"
+        );
+        assert_eq!(model(&printed).to_string(), printed);
+    }
+}
+
+#[test]
+fn all_of_a_free_sort_pays_for_any_of_its_values() {
+    let net = |arc: &str| {
+        Model::parse(&format!(
+            "sort S = any\nsort O = none | some(S)\nplaces P : (O, O, S)\nplaces Q : (S, S)
+            transition t\nif X = 2 or X != Y\ntake Q: (X, Y)
+            take P: (some(next(Y)), all, all) + {arc}"
+        ))
+    };
+    assert!(net("2*(Z, all, all) - (Z, Z, next(next(X)))").is_ok());
+    assert!(net("(all, all, all) - W").is_ok());
+    for arc in [
+        "(Z, some(all), all) - (Z, Z, X)",
+        "(Z, none, all) - (Z, Z, X)",
+        "(all, all, all) - W - (Z, Z, X)",
+    ] {
+        let error = net(arc).unwrap_err().to_string();
+        assert!(error.contains("goes below 0"), "{error}");
+    }
+}
+
+#[test]
+fn a_lone_tuple_over_a_product_is_a_count() {
+    for (equation, printed) in [
+        ("(1, 1)*7 = 0", "0 = (1, -7)"),
+        ("0 = (1, -7)", "0 = (1, -7)"),
+        ("(1, 2) = (1, 1)*|P|", "(3, -1)*|P| = (3, -2)"),
+    ] {
+        let text = format!("sort S = 1..2\nplaces P : S\nequation e over Z/4 x Z: {equation}");
+        assert_eq!(
+            model(&text).equations().next().unwrap().to_string(),
+            printed
+        );
+    }
+}

@@ -58,6 +58,7 @@ impl<'a> Parser<'a, '_> {
         }
         self.define_products(definitions)?;
         for (sort, constructor) in constructors {
+            self.keep_apart_from_sorts(constructor)?;
             let arguments: Vec<SortId> = constructor
                 .parts
                 .iter()
@@ -74,6 +75,20 @@ impl<'a> Parser<'a, '_> {
             format!("the sort {} has no value", clip(name)),
         );
         Err(error.help("give it a constant, as in `sort Nat = zero | s(Nat)`"))
+    }
+
+    /// `S(1)` is how an element of a numbered sort says which sort it is of.
+    fn keep_apart_from_sorts(&self, constructor: &Mention<'_>) -> Result<(), ReadError> {
+        let namesake = self.model.sort_named(&constructor.name);
+        match namesake.and_then(|sort| self.model.terms.sorts().elements(sort)) {
+            Some(Elements::Range { .. } | Elements::Any) => {
+                let name = clip(&constructor.name);
+                let message = format!("{name} names both a constructor and a numbered sort");
+                Err((self.lexer.error_at(constructor.start, message))
+                    .help("rename one of the two, since `Site(1)` means the element 1 of `Site`"))
+            }
+            _ => Ok(()),
+        }
     }
 
     fn new_symbol(&mut self, name: &str, start: usize) -> Result<(), ReadError> {

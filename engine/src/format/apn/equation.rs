@@ -35,7 +35,7 @@ impl<'a> Parser<'a, '_> {
         inequality: Option<bool>,
         scratch: &mut Scratch<'a>,
     ) -> Result<EquationData, ReadError> {
-        let (sort, mut sides) = (self.value_sort(scratch)?, Sides::default());
+        let (sort, mut sides) = (self.value_sort(&group, scratch)?, Sides::default());
         let homeless = self.side(&group, sort, 1, &mut sides, scratch)?;
         if let Some(start) = homeless.filter(|_| !sides.weights.is_empty()) {
             let error = self.lexer.error_at(start, "this term belongs to no place");
@@ -106,7 +106,11 @@ impl<'a> Parser<'a, '_> {
     }
 
     /// Looks ahead until the summands have told their sort.
-    fn value_sort(&mut self, scratch: &mut Scratch<'a>) -> Result<SortId, ReadError> {
+    fn value_sort(
+        &mut self,
+        group: &Group,
+        scratch: &mut Scratch<'a>,
+    ) -> Result<SortId, ReadError> {
         if self.model.has_one_token() {
             return Ok(SortId::TOKEN);
         }
@@ -114,7 +118,11 @@ impl<'a> Parser<'a, '_> {
         let mut sort = None;
         while sort.is_none() {
             self.summand(&mut scratch.syntax, true)?;
-            guess = guess.merge(self.guess(&scratch.syntax.nodes, &Scope::Equation));
+            // Over a product, a lone tuple of numbers is a count, since a value needs a coefficient.
+            let (tree, factors) = (&scratch.syntax.nodes, group.moduli().len());
+            if factors == 1 || coefficient(tree).is_none_or(|numbers| numbers.len() != factors) {
+                guess = guess.merge(self.guess(tree, &Scope::Equation));
+            }
             sort = self.settle(&guess, false);
             match self.lexer.token {
                 Token::Sign('+' | '-') => {}
