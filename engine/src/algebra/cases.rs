@@ -84,10 +84,7 @@ impl<'a> Cases<'a> {
 
     /// A new variable, or a tuple of them.
     pub fn fresh(&mut self, terms: &mut Terms, sort: SortId) -> TermId {
-        terms.shape(sort, &mut |terms, sort| {
-            self.sorts.push(sort);
-            terms.variable(narrow(self.sorts.len() - 1))
-        })
+        terms.shape(sort, &mut new_variables(&mut self.sorts))
     }
 
     /// Also visits the modes of `case` that meet `condition`.
@@ -302,31 +299,14 @@ impl<'a> Cases<'a> {
         sort: SortId,
     ) -> Result<Vec<TermId>, Limit> {
         let terms = &mut space.terms;
-        Ok(
-            if let Kind::Free(symbols) = terms.sorts().kind(sort).clone() {
-                let instance = |symbol: u32| {
-                    let parts = terms.sorts().arguments(symbol).to_vec();
-                    let parts: Vec<TermId> = parts
-                        .into_iter()
-                        .map(|part| self.fresh(terms, part))
-                        .collect();
-                    terms.make(Head::Symbol(symbol), &parts)
-                };
-                symbols.map(instance).collect()
-            } else {
-                let candidates = profile.candidates(
-                    sort,
-                    terms.size(sort).ok_or(Limit::Incomplete)?,
-                    space.tuning.listed,
-                );
-                self.local |= candidates.local;
-                candidates
-                    .positions
-                    .into_iter()
-                    .map(|position| terms.element(sort, position))
-                    .collect()
-            },
-        )
+        if let Kind::Free(_) = terms.sorts().kind(sort) {
+            return Ok(terms.shapes(sort, &mut new_variables(&mut self.sorts)));
+        }
+        let size = terms.size(sort).ok_or(Limit::Incomplete)?;
+        let candidates = profile.candidates(sort, size, space.tuning.listed);
+        self.local |= candidates.local;
+        let element = |position| terms.element(sort, position);
+        Ok(candidates.positions.into_iter().map(element).collect())
     }
 
     /// Values for the variables that a finished case leaves. With a `spacing` beyond the depth
@@ -352,6 +332,14 @@ impl<'a> Cases<'a> {
             ));
         }
         bindings
+    }
+}
+
+/// Makes variables beyond those that `sorts` has, and adds their sorts to it.
+pub(crate) fn new_variables(sorts: &mut Vec<SortId>) -> impl FnMut(&mut Terms, SortId) -> TermId {
+    |terms, sort| {
+        sorts.push(sort);
+        terms.variable(narrow(sorts.len() - 1))
     }
 }
 

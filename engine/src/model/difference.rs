@@ -6,13 +6,13 @@ use rustc_hash::FxHashSet;
 
 use super::marking::{Monomial, instantiate, multiset};
 use super::{Model, TransitionData};
-use crate::algebra::cases::{Cases, spacings};
+use crate::algebra::cases::{Cases, new_variables, spacings};
 use crate::algebra::group::Group;
 use crate::algebra::representatives::Profile;
 use crate::algebra::sizes::{Finding, at_every_size};
 use crate::algebra::sort::{Kind, SortId};
 use crate::algebra::sum::Sum;
-use crate::algebra::term::{Head, TermId, Terms, narrow};
+use crate::algebra::term::{TermId, Terms};
 use crate::algebra::workspace::Workspace;
 use crate::options::{Limit, Options};
 
@@ -61,7 +61,7 @@ fn is_paid_in_each_shape(
     sorts: &[SortId],
     difference: &[Monomial],
 ) -> Result<bool, Limit> {
-    let (mut sorts, mut open, mut shapes) = (sorts.to_vec(), vec![difference.to_vec()], 0);
+    let (mut sorts, mut open, mut tried) = (sorts.to_vec(), vec![difference.to_vec()], 0);
     while let Some(difference) = open.pop() {
         if is_paid_for(space, &difference)? {
             continue;
@@ -69,20 +69,21 @@ fn is_paid_in_each_shape(
         let terms = &mut space.terms;
         let debts = difference.iter().filter(|debt| debt.count.is_negative());
         let variables = terms.variables(debts.map(|debt| debt.term));
-        let with_heads = |number: u32| Some((number, heads(terms, sorts[number as usize])?));
-        let Some((number, heads)) = variables.into_iter().find_map(with_heads) else {
+        let has_shapes = |&number: &u32| match terms.sorts().kind(sorts[number as usize]) {
+            Kind::Product(_) => true,
+            Kind::Free(_) => terms.sorts().is_finite(sorts[number as usize]),
+            _ => false,
+        };
+        let Some(number) = variables.into_iter().find(has_shapes) else {
             return Ok(false);
         };
-        shapes += heads.len();
-        if shapes > SHAPES || heads.len() * difference.len() > SHAPES {
+        let shapes = terms.shapes(sorts[number as usize], &mut new_variables(&mut sorts));
+        tried += shapes.len();
+        if tried > SHAPES || shapes.len() * difference.len() > SHAPES {
             return Ok(false);
         }
         let variable = terms.variable(number);
-        for (head, parts) in heads {
-            let fresh = sorts.len()..sorts.len() + parts.len();
-            sorts.extend(parts);
-            let parts = Vec::from_iter(fresh.map(|number| terms.variable(narrow(number))));
-            let shape = terms.make(head, &parts);
+        for shape in shapes {
             let shaped = |tokens: &Monomial| Monomial {
                 term: terms.replace(tokens.term, &[(variable, shape)]),
                 ..tokens.clone()
@@ -91,19 +92,6 @@ fn is_paid_in_each_shape(
         }
     }
     Ok(true)
-}
-
-/// What a value of a product or of a finite free sort starts with, and the sorts below that.
-fn heads(terms: &Terms, sort: SortId) -> Option<Vec<(Head, Vec<SortId>)>> {
-    let sorts = terms.sorts();
-    let constructor = |symbol| (Head::Symbol(symbol), sorts.arguments(symbol).to_vec());
-    match sorts.kind(sort) {
-        Kind::Product(parts) => Some(vec![(Head::Tuple, parts.to_vec())]),
-        Kind::Free(symbols) if sorts.is_finite(sort) => {
-            Some(symbols.clone().map(constructor).collect())
-        }
-        _ => None,
-    }
 }
 
 /// Whether each subtracted term is an instance of added ones that serve no other, as in `all - X`.

@@ -4,7 +4,7 @@
 //! each token has one value.
 
 use num_bigint::{BigInt, Sign};
-use num_traits::{Signed, Zero};
+use num_traits::Zero;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::showing::Showing;
@@ -51,6 +51,21 @@ pub(super) fn rows(
         .collect()
 }
 
+/// A factor Z in which `rest` has one sign at all sizes, and no coefficient has that sign.
+fn lacking_sign<'a>(
+    equation: &EquationData,
+    coefficients: impl Iterator<Item = &'a Element> + Clone,
+    rest: &Amount,
+) -> Option<(usize, Sign)> {
+    let is_lacking = |&(factor, sign): &(usize, Sign)| {
+        equation.group.moduli()[factor].is_zero()
+            && sign != Sign::NoSign
+            && (rest.coefficients()).all(|part| part.0[factor].sign() != -sign)
+            && (coefficients.clone()).all(|part| part.0[factor].sign() != sign)
+    };
+    (rest.least.0.iter().map(BigInt::sign).enumerate()).find(is_lacking)
+}
+
 /// Given that the `shown` coefficients cannot make up `rest`, a test that one of any further
 /// coefficients must pass for that to change.
 pub(super) fn remedy<'a>(
@@ -58,13 +73,7 @@ pub(super) fn remedy<'a>(
     shown: FxHashSet<&'a Element>,
     rest: &Amount,
 ) -> impl Fn(&Element) -> bool + use<'a> {
-    let lacks_sign = |&(factor, sign): &(usize, Sign)| {
-        equation.group.moduli()[factor].is_zero()
-            && sign != Sign::NoSign
-            && (rest.coefficients()).all(|part| part.0[factor].sign() != -sign)
-            && shown.iter().all(|part| part.0[factor].sign() != sign)
-    };
-    let lacking = (rest.least.0.iter().map(BigInt::sign).enumerate()).find(lacks_sign);
+    let lacking = lacking_sign(equation, shown.iter().copied(), rest);
     move |coefficient| match lacking {
         Some((factor, sign)) => coefficient.0[factor].sign() == sign,
         None => !shown.contains(coefficient),
@@ -103,15 +112,9 @@ impl Balances {
             .next()
             .is_some()
         {
-            // Only a sign that stays the same at all sizes is an argument.
-            let is_out_of_reach = |sign: i32| {
-                let signed = |element: &Element| &element.0[0] * sign;
-                signed(&rest.least).is_negative()
-                    && rest.coefficients().all(|part| !signed(part).is_positive())
-                    && coefficients.iter().all(|part| signed(part).is_positive())
-            };
-            return Ok(equation.group != Default::default()
-                || !(is_out_of_reach(1) || !equation.is_inequality() && is_out_of_reach(-1)));
+            // Only a sign is an argument at all sizes. An inequality may leave a positive rest.
+            return Ok(lacking_sign(equation, coefficients.iter(), rest)
+                .is_none_or(|(_, sign)| equation.is_inequality() && sign == Sign::Plus));
         }
         let columns: Vec<(usize, Element)> = coefficients.into_iter().enumerate().collect();
         let rows = rows(

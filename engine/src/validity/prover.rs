@@ -10,8 +10,12 @@ use crate::algebra::workspace::Workspace;
 use crate::model::{EquationData, Model};
 use crate::options::{Limit, Meter, Options};
 
-/// However many lemmas there are, a turn costs about so many budgets for each goal that was asked for.
-pub(super) const TURN: u64 = 32;
+/// The total work at which a turn ends. However many lemmas there are, it costs a fixed number of
+/// budgets for each goal that was asked for.
+pub(super) fn end_of_turn(spent: u64, budget: u64, wanted: usize) -> u64 {
+    const BUDGETS: u64 = 32;
+    spent.saturating_add(budget.saturating_mul(BUDGETS * wanted as u64))
+}
 
 /// Why a claim holds in all reachable markings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -121,7 +125,7 @@ impl<'m> Prover<'m> {
                     .chain(kills(false, Breadth::Filtered)),
             );
         }
-        let end = (self.work).saturating_add(work.saturating_mul(TURN * wanted as u64));
+        let end = end_of_turn(self.work, work, wanted);
         while goals[..wanted]
             .iter()
             .any(|goal| !self.proved.contains_key(goal))

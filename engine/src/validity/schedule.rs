@@ -5,7 +5,7 @@
 
 use std::time::Instant;
 
-use super::prover::{Prover, TURN};
+use super::prover::{Prover, end_of_turn};
 use super::{Assessment, Proof, Validity};
 use crate::algebra::sizes::Finding;
 use crate::algebra::workspace::Workspace;
@@ -175,8 +175,7 @@ impl<'m, 'a> Schedule<'m, 'a> {
 
     /// Tests the initial marking and stability. Returns whether more work could help.
     fn decide(&mut self, asked: bool, work: u64) -> Result<bool, Stop> {
-        let (mut is_cut, wanted) = (false, self.open(true).len() as u64);
-        let end = (self.work).saturating_add(work.saturating_mul(TURN * wanted));
+        let (mut is_cut, end) = (false, end_of_turn(self.work, work, self.open(true).len()));
         for number in self.open(asked) {
             if !asked && self.work > end {
                 return Ok(true);

@@ -185,6 +185,24 @@ impl Terms {
         self.make(Head::Tuple, &parts)
     }
 
+    /// Each constructor of a free sort around the [shapes](Self::shape) of its arguments, or the
+    /// one shape of any other sort.
+    pub fn shapes(
+        &mut self,
+        sort: SortId,
+        leaf: &mut impl FnMut(&mut Self, SortId) -> TermId,
+    ) -> Vec<TermId> {
+        let Kind::Free(symbols) = self.sorts().kind(sort).clone() else {
+            return vec![self.shape(sort, leaf)];
+        };
+        let instance = |symbol: u32| {
+            let parts = self.sorts().arguments(symbol).to_vec();
+            let parts = Vec::from_iter(parts.into_iter().map(|part| self.shape(part, leaf)));
+            self.make(Head::Symbol(symbol), &parts)
+        };
+        symbols.map(instance).collect()
+    }
+
     /// A small value of a sort.
     pub fn first_value(&mut self, sort: SortId) -> TermId {
         self.first_of(sort, &mut vec![None; self.sorts().ids().len()])
