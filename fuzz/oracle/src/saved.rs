@@ -1,6 +1,6 @@
 //! A failing input as a file, and the way back from that file to its finding.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crate::mix::Mix;
 use crate::regression::Case;
@@ -43,13 +43,11 @@ impl Saved {
             ..case.clone()
         };
         if same(&small) {
-            let start = Instant::now();
-            small.draft = shrink(small.draft.clone(), |draft| {
-                start.elapsed() < budget
-                    && same(&Case {
-                        draft: draft.clone(),
-                        ..small
-                    })
+            small.draft = shrink(small.draft.clone(), budget, |draft| {
+                same(&Case {
+                    draft: draft.clone(),
+                    ..small
+                })
             });
         } else {
             small = case;

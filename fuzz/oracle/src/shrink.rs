@@ -2,22 +2,26 @@
 
 mod passes;
 
+use std::time::{Duration, Instant};
+
 use apn_engine::Model;
 use apn_generators::testing::{Draft, Guard, Kind, Monomial, Operator, Sort, Term};
 
 use self::passes::PASSES;
 
-/// A model on which `fails` still holds, and no single change of the passes keeps it so.
+/// A model on which `fails` still holds, and no single change of the passes keeps it so. Once
+/// the `budget` is used up, it is the smallest one so far.
 ///
 /// A change may spoil the sorts or a difference. `fails` sees only well-sorted models, and only
 /// those that the engine reads, unless it refuses the first one.
-pub fn shrink(mut draft: Draft, mut fails: impl FnMut(&Draft) -> bool) -> Draft {
+pub fn shrink(mut draft: Draft, budget: Duration, mut fails: impl FnMut(&Draft) -> bool) -> Draft {
+    let start = Instant::now();
     let is_read = |draft: &Draft| Model::parse(&draft.to_string()).is_ok();
     let (mut progress, was_read) = (true, is_read(&draft));
     while std::mem::take(&mut progress) {
         for pass in PASSES {
             let mut number = 0;
-            loop {
+            while start.elapsed() < budget {
                 let mut smaller = draft.clone();
                 if pass(&mut smaller, number).is_none() {
                     break;

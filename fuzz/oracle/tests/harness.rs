@@ -1,5 +1,7 @@
 //! The harness itself: it refutes wrong verdicts, shrinks, and replays saved findings.
 
+use std::time::Duration;
+
 use apn_engine::{Method, Model, Options, Reason, Stability};
 use apn_generators::testing::{Copier, Dice, Draft, Sample, Sorts};
 use apn_oracle::testing::{Case, Mix, Saved, Target, shrink};
@@ -131,7 +133,11 @@ fn a_sorted_net_shrinks_and_survives_its_file() {
             draft,
             expected: None,
         };
-        let small = shrink(Case::parse(&case.to_string()).unwrap().draft, is_unstable);
+        let small = shrink(
+            Case::parse(&case.to_string()).unwrap().draft,
+            Duration::MAX,
+            is_unstable,
+        );
         let arcs = small
             .transitions
             .iter()
@@ -161,10 +167,11 @@ fn a_false_claim_of_stability_is_refuted_with_seven_equal_tokens() {
 }
 
 #[test]
-fn shrinking_keeps_the_failure_and_little_else() {
+fn shrinking_keeps_the_failure_and_little_else_if_it_has_the_time() {
     let samples = (0..).map(|seed| Sample::large(&mut Dice::seeded(seed)).draft);
     for draft in samples.filter(is_unstable).take(8) {
-        let small = shrink(draft, is_unstable);
+        assert!(shrink(draft.clone(), Duration::ZERO, is_unstable) == draft);
+        let small = shrink(draft, Duration::MAX, is_unstable);
         let arcs = small
             .transitions
             .iter()

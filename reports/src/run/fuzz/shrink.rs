@@ -1,6 +1,6 @@
 //! A failing case as a small file. Shrinking runs the faulty code, so a worker does that too.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::{Result, anyhow};
 use apn_oracle::testing::{Case, Mix, Saved, seeded_input, shrink};
@@ -96,13 +96,12 @@ impl Shrinking {
             Status::Timeout => SLOW.min(self.patience()),
             _ => self.patience(),
         };
-        let start = Instant::now();
-        case.draft = shrink(case.draft.clone(), |draft| {
-            let smaller = || Case {
+        case.draft = shrink(case.draft.clone(), BUDGET, |draft| {
+            let smaller = Case {
                 draft: draft.clone(),
                 ..case.clone()
             };
-            start.elapsed() < BUDGET && ends(&smaller(), patience)
+            ends(&smaller, patience)
         });
         case.draft.comments = vec![format!("finding: {}", self.failure.kind())];
         ends(&case, self.patience()).then(|| ("apn".to_owned(), case.to_string().into_bytes()))
