@@ -37,13 +37,16 @@ impl Notation<'_> {
                     }
                     _ => return Spelling::word(quoted(term.name())),
                 };
-                // Without quotes, the sign would subtract.
-                let text = if number < 0 {
-                    format!("\"{number}\"")
-                } else {
-                    number.to_string()
+                // Without quotes, the sign would subtract. With them, it could be someone's name.
+                let mut text = number.to_string();
+                let is_name = |text: &str| {
+                    model.has_taken(text) || term.variables.iter().any(|name| &**name == text)
                 };
-                Spelling::word(if self.with_sorts {
+                let is_shadowed = number < 0 && is_name(&text);
+                if number < 0 && !is_shadowed {
+                    text = format!("\"{text}\"");
+                }
+                Spelling::word(if self.with_sorts || is_shadowed {
                     format!("{}({text})", sorted(sort))
                 } else {
                     text
@@ -112,9 +115,14 @@ impl Model {
             || self.terms.sorts().constants.contains_key(name)
     }
 
+    /// Whether a word of the language is also a name in this model.
+    pub(super) fn has_taken(&self, word: &str) -> bool {
+        self.declares(word) || self.sort_named(word).is_some()
+    }
+
     /// A word of the language. Where the model has taken it as a name, it gets a `$`.
     fn builtin(&self, word: &'static str) -> Cow<'static, str> {
-        if self.declares(word) || self.terms.sorts().names.contains_key(word) {
+        if self.has_taken(word) {
             format!("${word}").into()
         } else {
             word.into()

@@ -461,3 +461,41 @@ fn a_lone_tuple_over_a_product_is_a_count() {
         );
     }
 }
+
+#[test]
+fn a_negative_element_is_not_printed_as_a_name_that_is_taken() {
+    for (declaration, variable) in [
+        ("places \"-1\" : S", "X"),
+        ("sort T = \"-1\" | b", "X"),
+        ("sort T = \"-1\" | f(T)", "X"),
+        ("sort \"-1\" = 1..2", "X"),
+        ("", "\"-1\""),
+    ] {
+        let printed = model(&format!(
+            "sort S = -1..1\n{declaration}\nplaces P : S\ninitial P: prev(0)
+            transition t\nvar {variable} : S\nif {variable} != prev(0)\nput P: {variable} + prev(0)
+            equation e: [P != prev(0)]*P = prev(0)"
+        ))
+        .to_string();
+        assert!(printed.contains(" != S(-1)\n"), "{printed}");
+        assert_eq!(model(&printed).to_string(), printed);
+    }
+}
+
+#[test]
+fn counts_that_cancel_are_still_printed_as_counts() {
+    for (property, printed) in [
+        ("equation e: |P| - |P| = 12", "0*|P| = 12"),
+        ("equation e over Z/2: 2*|P| = 1", "0*|P| = 1"),
+        (
+            "equation e over Z^2: (0, 0)*|P| = (1, 2)",
+            "(0, 0)*|P| = (1, 2)",
+        ),
+        ("inequality e: |P| >= |P| + 2", "0*|P| >= 2"),
+    ] {
+        let first = model(&format!("signature a/0 b/0\nplaces P\n{property}"));
+        for model in [model(&first.to_string()), first] {
+            assert_eq!(model.equations().next().unwrap().to_string(), printed);
+        }
+    }
+}

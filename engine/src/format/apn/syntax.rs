@@ -272,9 +272,7 @@ impl<'a> Parser<'a, '_> {
                     let builtin = self.lexer.eat('$')?;
                     let name = self.lexer.name("a term")?.0;
                     let is_not = name.eq_ignore_ascii_case("not")
-                        && (builtin
-                            || !self.model.declares(&name)
-                                && self.model.sort_named(&name).is_none());
+                        && (builtin || !self.model.has_taken(&name));
                     // `Not` and `NOT` are also names that a variable can have.
                     let has_operand = matches!(
                         self.lexer.token,

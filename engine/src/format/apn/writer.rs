@@ -308,6 +308,12 @@ impl Notation<'_> {
                 Some(self.summand(model, terms, weight, counted)),
             ));
         }
+        // With a signature, only the count of a place says that the numbers are counts.
+        let is_bare = counted && left.is_empty() && !data.right.is_zero();
+        if is_bare && !model.is_sorted() && !model.has_one_token() {
+            let count = format!("|{}|", quoted(&model.places[0]));
+            left.push((data.group.zero(), Some(count)));
+        }
         for (id, coefficient) in data.right.monomials() {
             let text = (!counted).then(|| {
                 self.naming_sorts(left.is_empty())
