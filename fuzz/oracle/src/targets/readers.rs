@@ -164,12 +164,7 @@ pub fn check_apn(bytes: &[u8], mix: &mut Mix) -> Result<(), String> {
     let document = draft.to_string();
     check_spelling(&document, seeded)?;
     mix.note_comparison();
-    // A model that survives its edits is decided and exported too, which costs three spellings.
-    let edits = match seeded.one_in(2) {
-        true => edited(&document, APN_WORDS, dice),
-        false => Vec::new(),
-    };
-    check_both(bytes, &edits, mix, check_model)
+    check_both(bytes, &edited(&document, APN_WORDS, dice), mix, check_model)
 }
 
 /// Whether the formula is read, and if so whether its net is unstable, within some work.

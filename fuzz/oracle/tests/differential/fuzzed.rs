@@ -199,8 +199,8 @@ fn minsky_lockstep() {
 #[ignore = "a long round, for an optimised build"]
 fn parse() {
     assert_shares(
-        &run_long(Target::Parse, 8000),
-        &[("compared", 100.0), ("read as edits", 12.5)],
+        &run_long(Target::Parse, 4000),
+        &[("compared", 100.0), ("read as edits", 25.0)],
     );
 }
 
